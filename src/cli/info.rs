@@ -1,11 +1,13 @@
 //! `tightcover info`.
 
 use clap::Args;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Exit;
 use super::arguments::Instance;
 use super::print::{self, counted, number};
+use crate::certify::granule;
 use crate::model::{Id, Kind, Pattern, Problem, Result};
 
 #[derive(Args)]
@@ -96,17 +98,21 @@ impl<'a> Description<'a> {
             points.axes().iter().enumerate().map(describe).collect()
         });
         let pairs = problem.quadratic().map_or(&[][..], |quadratic| quadratic.values());
+        let (row_degrees, column_degrees) = (degrees(problem.rows()), degrees(problem.columns()));
+        let zeros = |spread: Option<Spread>| spread.map_or(0, |spread| spread.zeros);
+        let spread = |values: &[f64]| Spread::of(values.len(), |index| values[index]);
+        let (costs, granule) = rayon::join(|| spread(problem.costs()), || granule(problem));
         Self {
             outline: Outline::of(problem, problem.source.name.clone(), problem.source.format),
             axes,
-            row_degrees: Spread::of(degrees(problem.rows())),
-            column_degrees: Spread::of(degrees(problem.columns())),
-            costs: Spread::of(problem.costs().iter().copied()),
-            quadratic_costs: Spread::of(pairs.iter().copied()),
+            row_degrees,
+            column_degrees,
+            costs,
+            quadratic_costs: spread(pairs),
             quadratic_entries: pairs.len(),
-            integer_costs: problem.coefficients().all(|cost| cost.fract() == 0.0),
-            empty_rows: degrees(problem.rows()).filter(|&degree| degree == 0.0).count(),
-            empty_columns: degrees(problem.columns()).filter(|&degree| degree == 0.0).count(),
+            integer_costs: granule.is_some() || problem.coefficients().all(|c| c == 0.0),
+            empty_rows: zeros(row_degrees),
+            empty_columns: zeros(column_degrees),
             uncoverable_row: problem.uncoverable_row().map(|row| problem.row_name(row)),
             warnings: &problem.source.warnings,
         }
@@ -137,8 +143,8 @@ impl<'a> Description<'a> {
     }
 }
 
-fn degrees<K: Id, V: Id>(pattern: &Pattern<K, V>) -> impl ExactSizeIterator<Item = f64> {
-    pattern.keys().map(|key| pattern.span(key).len() as f64)
+fn degrees<K: Id, V: Id>(pattern: &Pattern<K, V>) -> Option<Spread> {
+    Spread::of(pattern.len(), |key| f64::from(pattern.span(K::new(key)).len() as u32))
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -146,15 +152,25 @@ struct Spread {
     min: f64,
     mean: f64,
     max: f64,
+    #[serde(skip)]
+    zeros: usize,
 }
 
 impl Spread {
-    fn of(values: impl ExactSizeIterator<Item = f64>) -> Option<Self> {
-        let count = values.len() as f64;
-        let (min, sum, max) = values
-            .map(|value| (value, value, value))
-            .reduce(|a, b| (a.0.min(b.0), a.1 + b.1, a.2.max(b.2)))?;
-        Some(Self { min, mean: sum / count, max })
+    /// Of `count` values. Their sum is taken in chunks that do not depend on the number of threads.
+    fn of(count: usize, value: impl Fn(usize) -> f64 + Sync) -> Option<Self> {
+        const CHUNK: usize = 1 << 16;
+        let single = |x: f64| Self { min: x, mean: x, max: x, zeros: usize::from(x == 0.0) };
+        let joined = |a: Self, b: Self| Self {
+            min: if a.min < b.min { a.min } else { b.min },
+            mean: a.mean + b.mean,
+            max: if a.max > b.max { a.max } else { b.max },
+            zeros: a.zeros + b.zeros,
+        };
+        let chunk = |first| (first..count.min(first + CHUNK)).map(&value).map(single).reduce(joined);
+        let chunks: Vec<_> = (0..count).into_par_iter().step_by(CHUNK).filter_map(chunk).collect();
+        let total = chunks.into_iter().reduce(joined)?;
+        Some(Self { mean: total.mean / count as f64, ..total })
     }
 
     fn text(self) -> String {

@@ -1,10 +1,11 @@
 //! Opening an input, whatever its compression and byte order mark.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use rayon::prelude::*;
 
 use super::compression::{BUFFER, Reader, unpacked};
 use super::is_standard_stream;
@@ -39,6 +40,7 @@ pub(crate) fn read_whole(path: &Path, run: &Run) -> Result<Vec<u8>> {
     const BLOCK: u64 = 1 << 20;
     /// An instance takes about twice the room of its text, and both are in memory at once.
     const ROOM: f64 = 3.0;
+    const WHAT: &str = "reading this much text";
     let place = place(path);
     let mut source = open(path)?;
     let mut content = Vec::new();
@@ -47,10 +49,41 @@ pub(crate) fn read_whole(path: &Path, run: &Run) -> Result<Vec<u8>> {
         if read.map_err(|cause| Error::io(&place, cause))? == 0 {
             return Ok(content);
         }
-        if content.len() as u64 == BLOCK && content.iter().all(|&byte| byte == 0) {
-            return Err(Error::input(place, "it holds only zero bytes"));
+        if content.len() as u64 == BLOCK {
+            if content.iter().all(|&byte| byte == 0) {
+                return Err(Error::input(place, "it holds only zero bytes"));
+            }
+            if let Some(size) = plain_size(path, &content) {
+                check_memory(&place, WHAT, ROOM * size as f64)?;
+                return read_on_all_threads(path, size as usize, run);
+            }
         }
         run.check_while_reading(&place)?;
-        check_memory(&place, "reading this much text", ROOM * content.len() as f64)?;
+        check_memory(&place, WHAT, ROOM * content.len() as f64)?;
     }
+}
+
+/// The size of the file at `path`, if it is a regular one that is stored as it reads from its `start`.
+fn plain_size(path: &Path, start: &[u8]) -> Option<u64> {
+    let metadata = path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path))?;
+    let mut stored = vec![0; start.len()];
+    read_at(path, 0, &mut stored).ok()?;
+    Some(metadata.len()).filter(|&size| stored == start && size >= start.len() as u64)
+}
+
+/// Most of the time goes into fresh pages of memory, which threads can take side by side.
+fn read_on_all_threads(path: &Path, size: usize, run: &Run) -> Result<Vec<u8>> {
+    const PIECE: usize = 1 << 22;
+    let (place, mut content) = (place(path), vec![0; size]);
+    content.par_chunks_mut(PIECE).enumerate().try_for_each(|(index, piece)| {
+        run.check_while_reading(&place)?;
+        read_at(path, index * PIECE, piece).map_err(|cause| Error::io(&place, cause))
+    })?;
+    Ok(content)
+}
+
+fn read_at(path: &Path, offset: usize, buffer: &mut [u8]) -> io::Result<()> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(offset as u64))?;
+    file.read_exact(buffer)
 }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::path::Path;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use rayon::prelude::*;
 
 use super::ReadOptions;
 use crate::files;
@@ -48,13 +49,16 @@ impl<'a> Input<'a> {
             _ => String::from_utf8(content)
                 .unwrap_or_else(|bad| WINDOWS_1252.decode(bad.as_bytes()).0.into_owned()),
         };
-        if let Some(zero) = memchr::memchr(0, text.as_bytes()) {
+        // Most texts have neither, which one pass on all threads shows.
+        let has_either = |piece: &[u8]| memchr::memchr2(0, b'\r', piece).is_some();
+        let bytes = Some(text.as_bytes()).filter(|bytes| bytes.par_chunks(1 << 20).any(has_either));
+        let bytes = bytes.unwrap_or_default();
+        if let Some(zero) = memchr::memchr(0, bytes) {
             let cause = "there is a zero byte, so this is not a text file";
             return Err(Error::at_line(&self.place, line_at(&text, zero), cause));
         }
-        if memchr::memchr_iter(b'\r', text.as_bytes())
-            .any(|at| !matches!(text.as_bytes().get(at + 1), Some(b'\n' | b'\r')))
-        {
+        let is_bare = |at: usize| !matches!(bytes.get(at + 1), Some(b'\n' | b'\r'));
+        if memchr::memchr_iter(b'\r', bytes).any(is_bare) {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
         text.truncate(text.trim_end_matches('\x1a').len());

@@ -2,6 +2,7 @@
 
 mod error;
 mod ids;
+mod lines;
 mod parameters;
 mod part;
 mod pattern;
@@ -11,6 +12,7 @@ mod quadratic;
 mod run;
 #[cfg(test)]
 pub(crate) mod samples;
+mod transpose;
 
 pub use error::{Error, Result};
 pub(crate) use ids::{Col, Id, Row};

@@ -1,9 +1,8 @@
 use std::marker::PhantomData;
 use std::ops::{Index, Range};
 
-use rayon::prelude::*;
-
 use super::Id;
+use super::transpose::transpose;
 
 /// The most rows, columns or nonzeros of an instance. It leaves the devices room to pad a layout
 /// within 32-bit indices.
@@ -87,49 +86,16 @@ impl<K: Id, V: Id> Pattern<K, V> {
         self.keys().map(|key| (key, &self[key]))
     }
 
-    /// The same matrix as `width` lists of `K`, each in ascending order.
-    pub(crate) fn transposed(&self, width: usize) -> Pattern<V, K> {
-        // Shifted by one, so that the running cursors end as the table of starts.
-        let mut starts = vec![0_u32; width + 2];
-        for entry in &self.entries {
-            starts[entry.index() + 2] += 1;
+    pub(crate) fn first_empty(&self) -> Option<K> {
+        match &self.starts {
+            Starts::Every { length, .. } => self.keys().next().filter(|_| *length == 0),
+            Starts::Table(starts) => starts.windows(2).position(|ends| ends[0] == ends[1]).map(K::new),
         }
-        for list in 2..starts.len() {
-            starts[list] += starts[list - 1];
-        }
-        let mut entries = vec![K::default(); self.entries.len()];
-        for (key, list) in self.iter() {
-            for entry in list {
-                let cursor = &mut starts[entry.index() + 1];
-                entries[*cursor as usize] = key;
-                *cursor += 1;
-            }
-        }
-        starts.pop();
-        Pattern { starts: Starts::Table(starts), entries, key: PhantomData }
     }
 
-    /// Like [`Self::transposed`], where every list has its entry `k` in `firsts[k]..firsts[k + 1]`.
-    /// Each position then fills a stretch of its own, so all are done at once.
-    pub(crate) fn transposed_by_position(&self, firsts: &[usize]) -> Pattern<V, K> {
-        let (length, lists) = (firsts.len() - 1, self.len());
-        let mut starts = vec![0_u32; firsts[length] + 1];
-        let mut entries: Vec<K> = rayon::iter::repeat_n(K::default(), self.entries.len()).collect();
-        let mut rest = &mut starts[1..];
-        let cursors = firsts.windows(2).filter_map(|pair| rest.split_off_mut(..pair[1] - pair[0]));
-        let tasks: Vec<_> = cursors.zip(entries.chunks_mut(lists.max(1))).enumerate().collect();
-        tasks.into_par_iter().for_each(|(k, (cursors, stretch))| {
-            let targets = self.entries.chunks_exact(length).map(|list| list[k].index() - firsts[k]);
-            targets.clone().for_each(|target| cursors[target] += 1);
-            let mut next = (k * lists) as u32;
-            for cursor in &mut *cursors {
-                next += std::mem::replace(cursor, next);
-            }
-            for (key, target) in targets.enumerate() {
-                stretch[cursors[target] as usize - k * lists] = K::new(key);
-                cursors[target] += 1;
-            }
-        });
+    /// The same matrix as `width` lists of `K`, each in ascending order.
+    pub(crate) fn transposed(&self, width: usize) -> Pattern<V, K> {
+        let (starts, entries) = transpose(self, width);
         Pattern { starts: Starts::Table(starts), entries, key: PhantomData }
     }
 

@@ -156,7 +156,8 @@ impl Problem {
     /// Points to cover with axis-parallel lines of unit cost. `ranks` has a row for each point, with
     /// the position of each coordinate among its axis's labels.
     pub(crate) fn from_points(axes: Vec<Axis>, ranks: Array2<u32>) -> Self {
-        let (points, rows, columns) = Points::with_lines(axes, ranks);
+        let (points, rows) = Points::with_lines(axes, ranks);
+        let columns = rows.transposed(points.line_count());
         let costs = rayon::iter::repeat_n(1.0, points.line_count()).collect();
         Self { names: ColumnNames::Lines(points), ..Self::from_both(rows, columns, costs) }
     }
@@ -316,6 +317,6 @@ impl Problem {
 
     /// The first row that must be covered, and that no column covers.
     pub(crate) fn uncoverable_row(&self) -> Option<Row> {
-        self.rows.keys().find(|&row| self.rows[row].is_empty() && !self.kind.allows(0))
+        self.rows.first_empty().filter(|_| !self.kind.allows(0))
     }
 }

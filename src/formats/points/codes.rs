@@ -4,6 +4,7 @@
 //! Anything else is looked up, so that it is converted only once however often it occurs.
 
 use std::hash::Hash;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -19,6 +20,8 @@ const SMALL: i32 = 1_000_000_000;
 /// The coordinates read so far, point after point. `K` is how the input spells one.
 pub(super) struct Codes<K> {
     codes: Vec<u32>,
+    /// No code is greater.
+    most: u32,
     spellings: Names<K>,
 }
 
@@ -30,7 +33,7 @@ pub(super) fn small_code(size: u32, is_negative: bool) -> u32 {
 
 impl<K: Clone + Eq + Hash> Codes<K> {
     pub(super) fn new() -> Self {
-        Self { codes: Vec::new(), spellings: Names::default() }
+        Self { codes: Vec::new(), most: 0, spellings: Names::default() }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -40,6 +43,7 @@ impl<K: Clone + Eq + Hash> Codes<K> {
     #[inline]
     pub(super) fn push(&mut self, code: u32) {
         self.codes.push(code);
+        self.most = self.most.max(code);
     }
 
     /// The code of a coordinate, which is `whole` if that is known to be a whole number.
@@ -61,6 +65,7 @@ impl<K: Clone + Eq + Hash> Codes<K> {
                 .iter()
                 .map(|spelling| self.code(spelling.clone(), None))
                 .collect();
+            self.most = own.iter().copied().fold(self.most.max(other.most), u32::max);
             let recode = |&code: &u32| if code & 1 == 1 { own[code as usize >> 1] } else { code };
             self.codes.par_extend(other.codes.par_iter().with_min_len(1 << 12).map(recode));
         }
@@ -78,13 +83,13 @@ impl<K: Clone + Eq + Hash> Codes<K> {
         names: Vec<String>,
         values: &[Decimal],
     ) -> Result<Problem> {
-        let Self { codes, spellings } = self;
+        let Self { codes, most, spellings } = self;
         drop(spellings);
         if values.len() >= 1 << 31 {
             return Err(Error::Limit(format!("{place}: more than 2^31 distinct coordinates")));
         }
         check_size(place, (codes.len() / names.len()) as f64, 0.0, codes.len() as f64)?;
-        Ok(rank(codes, names, |code| match code & 3 {
+        Ok(rank(codes, most, names, |code| match code & 3 {
             0 => i128::from(code >> 2).into(),
             2 => (-i128::from(code >> 2)).into(),
             _ => values[code as usize >> 1],
@@ -104,14 +109,19 @@ pub(super) fn check_axes(place: &str, axes: usize) -> Result<()> {
 
 /// The points whose coordinates are `cells`, `axes` for each.
 pub(crate) fn points_from_cells(cells: Vec<u32>, axes: usize) -> Problem {
-    rank(cells, vec![String::new(); axes], |cell| i128::from(cell).into())
+    let most = cells.par_iter().with_min_len(1 << 16).copied().max().unwrap_or(0);
+    rank(cells, most, vec![String::new(); axes], |cell| i128::from(cell).into())
 }
 
-fn rank(mut codes: Vec<u32>, names: Vec<String>, value: impl Fn(u32) -> Decimal) -> Problem {
+fn rank(
+    mut codes: Vec<u32>,
+    most: u32,
+    names: Vec<String>,
+    value: impl Fn(u32) -> Decimal,
+) -> Problem {
     let axes = names.len();
     // The table below has room for every code, so codes that are far apart are first renumbered.
-    let mut span =
-        codes.par_iter().with_min_len(1 << 16).copied().max().map_or(0, |most| most as usize + 1);
+    let mut span = most as usize + 1;
     let mut originals = Vec::new();
     if span > codes.len() {
         originals.clone_from(&codes);
@@ -123,12 +133,17 @@ fn rank(mut codes: Vec<u32>, names: Vec<String>, value: impl Fn(u32) -> Decimal)
         span = originals.len();
     }
     // For each code and axis: whether it occurs there, and later its rank.
-    let mut table = vec![0_u32; span * axes];
-    for point in codes.chunks_exact(axes) {
+    let table = Vec::from_iter((0..span * axes).map(|_| AtomicU32::new(0)));
+    codes.par_chunks_exact(axes).with_min_len(1 << 14).for_each(|point| {
         for (axis, &code) in point.iter().enumerate() {
-            table[code as usize * axes + axis] = 1;
+            // Threads that only read can share a cache line.
+            let occurs = &table[code as usize * axes + axis];
+            if occurs.load(Relaxed) == 0 {
+                occurs.store(1, Relaxed);
+            }
         }
-    }
+    });
+    let mut table: Vec<u32> = table.into_iter().map(AtomicU32::into_inner).collect();
     let axis = |(axis, name): (usize, String)| {
         let present = (0..span).filter(|code| table[code * axes + axis] == 1);
         let original = |code: usize| originals.get(code).copied().unwrap_or(code as u32);
