@@ -167,7 +167,8 @@ impl Spread {
             max: if a.max > b.max { a.max } else { b.max },
             zeros: a.zeros + b.zeros,
         };
-        let chunk = |first| (first..count.min(first + CHUNK)).map(&value).map(single).reduce(joined);
+        let chunk =
+            |first| (first..count.min(first + CHUNK)).map(&value).map(single).reduce(joined);
         let chunks: Vec<_> = (0..count).into_par_iter().step_by(CHUNK).filter_map(chunk).collect();
         let total = chunks.into_iter().reduce(joined)?;
         Some(Self { mean: total.mean / count as f64, ..total })

@@ -65,7 +65,8 @@ pub(crate) fn read_whole(path: &Path, run: &Run) -> Result<Vec<u8>> {
 
 /// The size of the file at `path`, if it is a regular one that is stored as it reads from its `start`.
 fn plain_size(path: &Path, start: &[u8]) -> Option<u64> {
-    let metadata = path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path))?;
+    let metadata =
+        path.metadata().ok().filter(|file| file.is_file() && !is_standard_stream(path))?;
     let mut stored = vec![0; start.len()];
     read_at(path, 0, &mut stored).ok()?;
     Some(metadata.len()).filter(|&size| stored == start && size >= start.len() as u64)

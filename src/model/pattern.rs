@@ -89,7 +89,9 @@ impl<K: Id, V: Id> Pattern<K, V> {
     pub(crate) fn first_empty(&self) -> Option<K> {
         match &self.starts {
             Starts::Every { length, .. } => self.keys().next().filter(|_| *length == 0),
-            Starts::Table(starts) => starts.windows(2).position(|ends| ends[0] == ends[1]).map(K::new),
+            Starts::Table(starts) => {
+                starts.windows(2).position(|ends| ends[0] == ends[1]).map(K::new)
+            }
         }
     }
 

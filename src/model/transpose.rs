@@ -117,7 +117,8 @@ mod tests {
     fn buckets_of_any_size_give_the_lists_that_a_search_finds() {
         for seed in 0..200 {
             let mut rng = samples::rng(seed);
-            let (height, width, p) = (rng.random_range(0..60), rng.random_range(0..60), rng.random());
+            let (height, width, p) =
+                (rng.random_range(0..60), rng.random_range(0..60), rng.random());
             let mut row = |_| Vec::from_iter(Col::range(width).filter(|_| rng.random_bool(p * p)));
             let rows: Pattern<Row, Col> = (0..height).map(&mut row).collect();
             let (mut starts, mut entries) = (vec![0], Vec::new());

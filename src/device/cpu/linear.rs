@@ -16,7 +16,7 @@ use crate::model::{Col, Id, Pattern, Result, Row};
 impl LinearDevice for Cpu {
     fn load_program<'a>(&'a self, program: &'a Program) -> Result<Box<dyn Matrix + 'a>> {
         let (rows, columns) = (program.shape.rows(), program.shape.columns());
-        let (by_row, by_column) = (Order::by_length(rows), Order::by_length(columns));
+        let (by_row, by_column) = Order::of(&program.shape);
         let layout = WeightedLayout {
             rows: Weighted::new(rows, &program.rows, &by_row, (&by_column, columns.len())),
             columns: Weighted::new(columns, &program.columns, &by_column, (&by_row, rows.len())),
@@ -78,14 +78,14 @@ impl Weighted {
                 let levels = &coefficients[slice.start as usize..][..slice.depth as usize];
                 let mut sum = Lanes::splat(simd, 0.0);
                 for (level, coefficients) in levels.iter().enumerate() {
-                    sum += gather.level(simd, slice, level) * coefficients.load(simd);
+                    sum += gather.level(simd, slice, level) * coefficients.sweep_load(simd);
                 }
                 sum
             },
             outputs,
             #[inline(always)]
             move |group: Group<S>, blocks: [&mut Block; K]| {
-                kernel(Group { reciprocal: steps[group.block].load(simd), ..group }, blocks)
+                kernel(Group { reciprocal: steps[group.block].sweep_load(simd), ..group }, blocks)
             },
         )
     }

@@ -28,8 +28,7 @@ impl CpuMaxSum {
 
     pub(super) fn new(width: Width, problem: &Problem) -> Result<Self> {
         let column_count = problem.column_count();
-        let (row_order, column_order) =
-            (Order::by_length(problem.rows()), Order::by_length(problem.columns()));
+        let (row_order, column_order) = Order::of(problem);
         let belief_slot = |_, column| column_order.slot(column);
         let rows =
             Lists::new(problem.rows(), &row_order, column_count, belief_slot, |lengths| lengths[0]);
@@ -85,7 +84,7 @@ impl CpuMaxSum {
                         [..slice.depth as usize];
                     let [mut least, mut second] = [Lanes::splat(simd, MAX_BELIEF); 2];
                     for (level, message) in messages.iter().enumerate() {
-                        let value = message.load(simd) - beliefs.level(simd, slice, level);
+                        let value = message.sweep_load(simd) - beliefs.level(simd, slice, level);
                         prices[level].store(value);
                         (least, second) = (least.min(value), second.min(least.max(value)));
                     }
@@ -111,8 +110,8 @@ impl CpuMaxSum {
             [&mut self.beliefs],
             #[inline(always)]
             move |columns: Group<S>, [belief]: [&mut Block; 1]| {
-                let new = columns.sum - costs[columns.block].load(simd)
-                    + belief.load(simd) * reinforcement;
+                let new = columns.sum - costs[columns.block].sweep_load(simd)
+                    + belief.sweep_load(simd) * reinforcement;
                 belief.store(new.max(-MAX_BELIEF).min(MAX_BELIEF));
                 []
             },

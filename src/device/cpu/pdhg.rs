@@ -55,7 +55,7 @@ fn halpern<S: Simd>(
     [old, new]: [Lanes<S>; 2],
     pull: f32,
 ) -> [Lanes<S>; 3] {
-    let anchor = anchor[group.block].load(new.simd);
+    let anchor = anchor[group.block].sweep_load(new.simd);
     let reflected = new + new - old;
     current.store(reflected + (anchor - reflected) * pull);
     let (step, way, scale) = (new - old, new - anchor, group.reciprocal.max(f32::MIN_POSITIVE));
@@ -95,12 +95,12 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             [&mut self.x.current, &mut self.reflected, &mut self.x.checked],
             #[inline(always)]
             move |columns: Group<S>, [x, reflected, checked]: [&mut Block; 3]| {
-                let (old, cost) = (x.load(simd), costs[columns.block].load(simd));
+                let (old, cost) = (x.sweep_load(simd), costs[columns.block].sweep_load(simd));
                 let new = (old - (cost - columns.sum) * columns.reciprocal * tau).max(0.0).min(1.0);
                 let [reflection, step, way] = halpern(columns, x, x_anchor, [old, new], pull);
-                reflected.store(reflection);
+                reflected.sweep_store(reflection);
                 if N > 0 {
-                    checked.store(new);
+                    checked.sweep_store(new);
                 }
                 first([step, way, cost * new])
             },
@@ -112,12 +112,12 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             [&mut self.y.current, &mut self.y.checked],
             #[inline(always)]
             move |rows: Group<S>, [y, checked]: [&mut Block; 2]| {
-                let old = y.load(simd);
+                let old = y.sweep_load(simd);
                 let new = old + (Lanes::splat(simd, 1.0) - rows.sum) * rows.reciprocal * sigma;
                 let new = new.max(least).min(most);
                 let [_, step, way] = halpern(rows, y, y_anchor, [old, new], pull);
                 if N > 0 {
-                    checked.store(new);
+                    checked.sweep_store(new);
                 }
                 first([step, way, new])
             },
@@ -139,7 +139,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             [],
             #[inline(always)]
             |columns: Group<S>, []: [&mut Block; 0]| {
-                [(costs[columns.block].load(simd) - columns.sum).min(0.0)]
+                [(costs[columns.block].sweep_load(simd) - columns.sum).min(0.0)]
             },
         );
         let [penalty, shortfall] = layout.measure_rows(
@@ -149,7 +149,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             #[inline(always)]
             move |rows| {
                 let violation = rows.lack().max(least).min(most);
-                [(violation * y[rows.block].load(simd)).abs(), violation.abs()]
+                [(violation * y[rows.block].sweep_load(simd)).abs(), violation.abs()]
             },
         );
         if y_sum + gain > self.best_bound {

@@ -30,6 +30,28 @@ impl Block {
     pub(crate) fn add<S: Simd>(&mut self, lanes: Lanes<S>) {
         self.store(self.load(lanes.simd) + lanes);
     }
+
+    /// Like [`Self::load`], from a vector that is walked in order.
+    #[inline(always)]
+    pub(crate) fn sweep_load<S: Simd>(&self, simd: S) -> Lanes<S> {
+        prefetch_after(self);
+        self.load(simd)
+    }
+
+    /// Like [`Self::store`], into a vector that is walked in order and not loaded.
+    #[inline(always)]
+    pub(crate) fn sweep_store<S: Simd>(&mut self, lanes: Lanes<S>) {
+        prefetch_after(self);
+        self.store(lanes);
+    }
+}
+
+/// Asks for what a walk will reach well after `item`. The processor's own prefetching stops at the
+/// end of each page, and falls behind among gathers.
+#[inline(always)]
+pub(super) fn prefetch_after<T>(item: &T) {
+    const BYTES: usize = 2048;
+    prefetch(std::ptr::from_ref(item).cast::<f32>().wrapping_byte_add(BYTES));
 }
 
 /// Asks for the cache line of `address`, which need not be valid. Only x86 has a stable way to.
@@ -43,6 +65,15 @@ pub(super) fn prefetch(address: *const f32) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// Whether the gather instruction beats scalar loads. It does on Intel's cores from Sapphire Rapids
+/// on, which are those with 16-bit floats. The fix for Downfall slows it down on earlier ones.
+pub(super) fn has_quick_gathers() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return std::arch::is_x86_feature_detected!("avx512fp16");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// A vector of blocks, seen slot by slot.

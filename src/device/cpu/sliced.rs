@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::layout::{Group, Kernel, Layout, Notes};
 use super::shards::{Cursor, Outputs, Sums, split_off, sweep};
-use super::simd::{Block, LANES, Lanes, prefetch};
+use super::simd::{Block, LANES, Lanes, has_quick_gathers, prefetch, prefetch_after};
 use crate::device::layout::{Order, Slice, Sliced};
 use crate::model::{Col, Id, Pattern, Problem, Row};
 
@@ -66,9 +66,10 @@ impl Lists {
     /// These lists as readers of `source`.
     pub(super) fn over<'a>(&'a self, source: &'a [Block]) -> Gather<'a> {
         assert_eq!(source.len(), self.source_blocks);
-        let is_far = size_of_val(source) > Gather::NEAR_BYTES;
+        let in_hardware = has_quick_gathers() && i32::try_from(source.len() * LANES).is_ok();
+        let is_far = size_of_val(source) > Gather::NEAR_BYTES && !in_hardware;
         let ahead = self.sliced.indices.get(Gather::LOOKAHEAD..).filter(|_| is_far);
-        Gather { sliced: &self.sliced, ahead: ahead.unwrap_or_default(), source }
+        Gather { sliced: &self.sliced, ahead: ahead.unwrap_or_default(), source, in_hardware }
     }
 
     /// Sweeps the lists with the `sum` of each block of them.
@@ -133,16 +134,18 @@ pub(super) fn blocks_for(slots: usize) -> usize {
 #[derive(Clone, Copy)]
 pub(super) struct Gather<'a> {
     sliced: &'a Sliced<LANES>,
-    /// For each level, the later one whose values to ask for. Empty where the cache holds them all.
+    /// For each level, the later one whose values to ask for. Empty where that would not pay.
     ahead: &'a [[u32; LANES]],
     source: &'a [Block],
+    /// Whether to use the gather instruction where `simd` has it. Its indices are signed.
+    in_hardware: bool,
 }
 
 impl Gather<'_> {
     /// A source up to this size is found in a core's own cache often enough.
     const NEAR_BYTES: usize = 3 << 19;
     /// The processor itself looks only two or three levels ahead, too few to hide a wait for memory.
-    const LOOKAHEAD: usize = 20;
+    const LOOKAHEAD: usize = 16;
 
     #[inline(always)]
     fn prefetch(self, level: usize) {
@@ -162,9 +165,22 @@ impl Gather<'_> {
         unsafe { *self.source.as_ptr().cast::<f32>().add(index as usize) }
     }
 
-    /// Scalar loads, which are no slower than hardware gathers.
     #[inline(always)]
     fn load<S: Simd>(self, simd: S, indices: &[u32; LANES]) -> Lanes<S> {
+        prefetch_after(indices);
+        #[cfg(target_arch = "x86_64")]
+        #[expect(unsafe_code, reason = "the library of vectors has no gather")]
+        if simd.level().as_avx512().is_some() && self.in_hardware {
+            use std::arch::x86_64::{__m512, _mm512_i32gather_ps, _mm512_loadu_si512};
+            // SAFETY: the token shows that the machine has AVX-512. The indices lie in `source` as
+            // for `at`, and `Lists::over` checked that they fit 31 bits. Any bits are floats.
+            let values = unsafe {
+                let indices = _mm512_loadu_si512(indices.as_ptr().cast());
+                let values = _mm512_i32gather_ps::<4>(indices, self.source.as_ptr().cast());
+                std::mem::transmute::<__m512, [f32; LANES]>(values)
+            };
+            return Lanes::load_array(simd, values);
+        }
         macro_rules! lanes {
             ($($lane:literal)*) => { [$(self.at(indices[$lane])),*] };
         }
@@ -213,7 +229,7 @@ pub(super) struct SlicedLayout {
 impl SlicedLayout {
     pub(super) fn new(problem: &Problem) -> Self {
         let (rows, columns) = (problem.rows(), problem.columns());
-        let (row_order, column_order) = (Order::by_length(rows), Order::by_length(columns));
+        let (row_order, column_order) = Order::of(problem);
         let depth = Lists::without_outliers;
         Self {
             rows: Lists::new(
@@ -287,7 +303,7 @@ impl Layout for SlicedLayout {
             [sums],
             #[inline(always)]
             move |group: Group<S>, [sum]: [&mut Block; 1]| {
-                sum.store(group.sum);
+                sum.sweep_store(group.sum);
                 kernel(group)
             },
         )
@@ -306,7 +322,7 @@ impl Layout for SlicedLayout {
             (_, Some(Notes(sums))) => self.rows.sweep(
                 simd,
                 #[inline(always)]
-                move |block, _| sums[block].load(simd),
+                move |block, _| sums[block].sweep_load(simd),
                 outputs,
                 kernel,
             ),

@@ -50,8 +50,8 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
             [&mut self.x],
             #[inline(always)]
             move |columns: Group<S>, [x]: [&mut Block; 1]| {
-                let reduced = costs[columns.block].load(simd) - columns.sum;
-                x.store(
+                let reduced = costs[columns.block].sweep_load(simd) - columns.sum;
+                x.sweep_store(
                     reduced.simd_le(0.0).select(Lanes::splat(simd, 1.0), Lanes::splat(simd, 0.0)),
                 );
                 [reduced.min(0.0)]
@@ -68,9 +68,9 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
             [&mut self.y, &mut self.best],
             #[inline(always)]
             move |rows: Group<S>, [y, best]: [&mut Block; 2]| {
-                let old = y.load(simd);
+                let old = y.sweep_load(simd);
                 if improved {
-                    best.store(old);
+                    best.sweep_store(old);
                 }
                 let new = (old + rows.lack() * step).max(0.0);
                 y.store(new);

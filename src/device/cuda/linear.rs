@@ -26,7 +26,7 @@ twins! {
 impl LinearDevice for Cuda {
     fn load_program<'a>(&'a self, program: &'a Program) -> Result<Box<dyn Matrix + 'a>> {
         let (gpu, rows, columns) = (self.gpu, program.shape.rows(), program.shape.columns());
-        let (by_row, by_column) = (Order::by_length(rows), Order::by_length(columns));
+        let (by_row, by_column) = Order::of(&program.shape);
         let layout = WeightedLayout {
             rows: Weighted::new(gpu, rows, &program.rows, [&by_row, &by_column])?,
             columns: Weighted::new(gpu, columns, &program.columns, [&by_column, &by_row])?,

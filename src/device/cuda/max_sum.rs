@@ -39,8 +39,7 @@ pub(super) struct CudaMaxSum {
 
 impl CudaMaxSum {
     pub(super) fn new(gpu: &'static Gpu, problem: &Problem) -> Result<Self> {
-        let by_row = Order::by_length(problem.rows());
-        let by_column = Order::by_length(problem.columns());
+        let (by_row, by_column) = Order::of(problem);
         let rows = Arranged::new(problem.rows(), &by_row, |_, column| by_column.slot(column));
         if rows.size() > MAX_INDEX {
             return Err(Error::Limit(format!("max-sum would need more than {MAX_INDEX} messages")));

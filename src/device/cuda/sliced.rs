@@ -122,8 +122,7 @@ pub(super) struct SlicedLayout {
 
 impl SlicedLayout {
     pub(super) fn new(gpu: &'static Gpu, problem: &Problem) -> Result<Self> {
-        let by_row = Order::by_length(problem.rows());
-        let by_column = Order::by_length(problem.columns());
+        let (by_row, by_column) = Order::of(problem);
         let rows = Arranged::new(problem.rows(), &by_row, |_, column| by_column.slot(column))
             .upload(gpu)?;
         let columns =

@@ -50,8 +50,9 @@ fn first_weight(problem: &Problem, unit: f64) -> f64 {
     const SAMPLE: usize = 4096;
     let price =
         |&column: &Col| problem.costs()[column] / unit / problem.columns()[column].len() as f64;
-    let rows = problem.rows().iter().step_by(problem.row_count() / SAMPLE + 1);
-    let (primal, dual) = rows.fold((0.0, 0.0), |(primal, dual), (_, columns)| {
+    let rows = (0..problem.row_count()).step_by(problem.row_count() / SAMPLE + 1);
+    let (primal, dual) = rows.fold((0.0, 0.0), |(primal, dual), row| {
+        let columns = &problem.rows()[Row::new(row)];
         let multiplier = columns.iter().map(price).reduce(f64::min).unwrap_or(0.0);
         (primal + 1.0, dual + columns.len() as f64 * multiplier * multiplier)
     });

@@ -3,55 +3,8 @@
 
 use rayon::prelude::*;
 
+use super::order::{Order, WINDOW};
 use crate::model::{Id, Pattern};
-
-/// Lists are sorted by length within windows of this many: padding stays near 2%, and neighbours
-/// in the instance stay near each other in memory.
-const WINDOW: usize = 1024;
-
-/// Which slot of a device's vectors each list has. There are as many slots as lists.
-#[derive(Clone, Debug)]
-pub(in crate::device) struct Order {
-    /// The place of each list within its window. Empty if no list moves.
-    places: Vec<u16>,
-}
-
-impl Order {
-    /// Longest first, within each window.
-    pub(in crate::device) fn by_length<K: Id, V: Id>(pattern: &Pattern<K, V>) -> Self {
-        if pattern.iter().map(|(_, list)| list.len()).is_sorted_by(|a, b| a >= b) {
-            return Self { places: Vec::new() };
-        }
-        let mut places = vec![0; pattern.len()];
-        places.par_chunks_mut(WINDOW).enumerate().for_each(|(window, places)| {
-            let length = |list: usize| pattern.span(K::new(window * WINDOW + list)).len() as u32;
-            let mut sorted: Vec<u64> = (0..places.len())
-                .map(|list| u64::from(!length(list)) << 16 | list as u64)
-                .collect();
-            sorted.sort_unstable();
-            for (place, key) in sorted.into_iter().enumerate() {
-                places[usize::from(key as u16)] = place as u16;
-            }
-        });
-        Self { places }
-    }
-
-    #[inline]
-    pub(in crate::device) fn slot(&self, list: impl Id) -> usize {
-        let list = list.index();
-        self.places.get(list).map_or(list, |&place| list / WINDOW * WINDOW + usize::from(place))
-    }
-
-    /// The lists of one window, slot by slot.
-    fn window<K: Id>(&self, window: usize, lists: usize) -> Vec<K> {
-        let range = window * WINDOW..lists.min((window + 1) * WINDOW);
-        let mut sorted = vec![K::default(); range.len()];
-        for list in range.map(K::new) {
-            sorted[self.slot(list) % WINDOW] = list;
-        }
-        sorted
-    }
-}
 
 /// `H` consecutive slots.
 #[derive(Clone, Copy, Debug)]
@@ -97,28 +50,22 @@ impl<const H: usize> Sliced<H> {
             tail_starts: vec![0],
         };
         let (mut start, mut previous) = (0, None);
-        for window in 0..pattern.len().div_ceil(WINDOW) {
-            for lists in order.window::<K>(window, pattern.len()).chunks(H) {
-                let lengths = std::array::from_fn(|lane| {
-                    lists.get(lane).map_or(0, |&list| pattern.span(list).len())
-                });
-                if previous.replace(lengths) != Some(lengths) {
-                    sliced.reciprocals.push(
-                        lengths.map(|length| if length == 0 { 0.0 } else { 1.0 / length as f32 }),
-                    );
-                }
-                let depth = depth(&lengths);
-                let tails =
-                    (lengths[0] > depth).then(|| sliced.push_tails(pattern, lists, depth, &index));
-                let lengths = sliced.reciprocals.len() as u32 - 1;
-                sliced.slices.push(Slice {
-                    start: start as u32,
-                    depth: depth as u32,
-                    lengths,
-                    tails,
-                });
-                start += depth;
+        let sequence: Vec<K> = order.lists(pattern.len());
+        for lists in sequence.chunks(H) {
+            let lengths = std::array::from_fn(|lane| {
+                lists.get(lane).map_or(0, |&list| pattern.span(list).len())
+            });
+            if previous.replace(lengths) != Some(lengths) {
+                sliced.reciprocals.push(
+                    lengths.map(|length| if length == 0 { 0.0 } else { 1.0 / length as f32 }),
+                );
             }
+            let depth = depth(&lengths);
+            let tails =
+                (lengths[0] > depth).then(|| sliced.push_tails(pattern, lists, depth, &index));
+            let lengths = sliced.reciprocals.len() as u32 - 1;
+            sliced.slices.push(Slice { start: start as u32, depth: depth as u32, lengths, tails });
+            start += depth;
         }
 
         sliced.indices = vec![[0; H]; start];
@@ -129,17 +76,19 @@ impl<const H: usize> Sliced<H> {
                 (slices, rest.split_off_mut(..size).expect("the depths add up"))
             })
             .collect();
-        windows.into_par_iter().enumerate().for_each(|(window, (slices, indices))| {
-            indices.fill([padding; H]);
-            for (slot, list) in order.window::<K>(window, pattern.len()).into_iter().enumerate() {
-                let slice = slices[slot / H];
-                let levels = &mut indices[(slice.start - slices[0].start) as usize..]
-                    [..slice.depth as usize];
-                for (level, &entry) in levels.iter_mut().zip(&pattern[list]) {
-                    level[slot % H] = index(list, entry);
+        windows.into_par_iter().zip(sequence.par_chunks(WINDOW)).for_each(
+            |((slices, indices), lists)| {
+                indices.fill([padding; H]);
+                for (slot, &list) in lists.iter().enumerate() {
+                    let slice = slices[slot / H];
+                    let levels = &mut indices[(slice.start - slices[0].start) as usize..]
+                        [..slice.depth as usize];
+                    for (level, &entry) in levels.iter_mut().zip(&pattern[list]) {
+                        level[slot % H] = index(list, entry);
+                    }
                 }
-            }
-        });
+            },
+        );
         sliced
     }
 
