@@ -69,6 +69,7 @@ impl<'a, const H: usize> Dense<'a, H> {
     #[inline]
     fn coordinates(&self, point: Row) -> [usize; 3] {
         let lines = &self.problem.rows()[point];
-        [0, 1, 2].map(|axis| self.points.rank(lines, axis) as usize)
+        let rank = |axis| self.points.rank(lines, axis) as usize;
+        [rank(0), rank(1), rank(2)]
     }
 }
