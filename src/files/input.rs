@@ -88,3 +88,26 @@ fn read_at(path: &Path, offset: usize, buffer: &mut [u8]) -> io::Result<()> {
     file.seek(SeekFrom::Start(offset as u64))?;
     file.read_exact(buffer)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_large_file_is_read_whole_however_it_is_stored() {
+        let text: Vec<u8> =
+            (0..700_000).flat_map(|line| format!("{line}\n").into_bytes()).collect();
+        let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+        packed.write_all(&text).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("input");
+        for stored in
+            [text.clone(), [b"\xEF\xBB\xBF", &text[..]].concat(), packed.finish().unwrap()]
+        {
+            std::fs::write(&path, stored).unwrap();
+            assert!(read_whole(&path, &Run::unlimited()).unwrap() == text);
+        }
+    }
+}

@@ -133,5 +133,10 @@ pub(super) fn copy(from: &[Block], to: &mut [Block]) {
 
 /// A vector of zeros, whose pages all threads help to touch.
 pub(super) fn zeros(blocks: usize) -> Vec<Block> {
-    rayon::iter::repeat_n(Block::default(), blocks).with_min_len(4096).collect()
+    /// glibc keeps a freed vector below this size for itself. Room that is never touched is free.
+    const GIVEN_BACK: usize = (32 << 20) / size_of::<Block>();
+    let room = if blocks >= GIVEN_BACK / 4 { blocks.max(GIVEN_BACK) } else { blocks };
+    let mut zeros = Vec::with_capacity(room);
+    zeros.par_extend(rayon::iter::repeat_n(Block::default(), blocks).with_min_len(4096));
+    zeros
 }

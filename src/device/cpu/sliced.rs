@@ -66,7 +66,7 @@ impl Lists {
     /// These lists as readers of `source`.
     pub(super) fn over<'a>(&'a self, source: &'a [Block]) -> Gather<'a> {
         assert_eq!(source.len(), self.source_blocks);
-        let in_hardware = has_quick_gathers() && i32::try_from(source.len() * LANES).is_ok();
+        let in_hardware = has_quick_gathers() && size_of_val(source) <= Gather::HARDWARE_BYTES;
         let is_far = size_of_val(source) > Gather::NEAR_BYTES && !in_hardware;
         let ahead = self.sliced.indices.get(Gather::LOOKAHEAD..).filter(|_| is_far);
         Gather { sliced: &self.sliced, ahead: ahead.unwrap_or_default(), source, in_hardware }
@@ -144,6 +144,8 @@ pub(super) struct Gather<'a> {
 impl Gather<'_> {
     /// A source up to this size is found in a core's own cache often enough.
     const NEAR_BYTES: usize = 3 << 19;
+    /// Beyond this size prefetching gains more than the gather instruction does.
+    const HARDWARE_BYTES: usize = 1 << 24;
     /// The processor itself looks only two or three levels ahead, too few to hide a wait for memory.
     const LOOKAHEAD: usize = 16;
 
@@ -173,7 +175,7 @@ impl Gather<'_> {
         if simd.level().as_avx512().is_some() && self.in_hardware {
             use std::arch::x86_64::{__m512, _mm512_i32gather_ps, _mm512_loadu_si512};
             // SAFETY: the token shows that the machine has AVX-512. The indices lie in `source` as
-            // for `at`, and `Lists::over` checked that they fit 31 bits. Any bits are floats.
+            // for `at`, and `Lists::over` checked that it is too short for them to look negative.
             let values = unsafe {
                 let indices = _mm512_loadu_si512(indices.as_ptr().cast());
                 let values = _mm512_i32gather_ps::<4>(indices, self.source.as_ptr().cast());
