@@ -34,10 +34,11 @@ def run(bench: Bench) -> Iterator[Table]:
                 raise ValueError(f"{peer} contradicts our bounds on {file.name}")
             row.append(cell(answer.proven, answer.seconds, answer.lower, answer.upper))
         rows.append(row)
-    counts = [sum(row[k].startswith("**") for row in rows) for k in range(1, 2 + len(PEERS))]
+    runs = [[row[k] for row in rows if row[k] != "-"] for k in range(1, 2 + len(PEERS))]
+    counts = [f"{sum(cell.startswith('**') for cell in cells)} of {len(cells)}" for cells in runs]
     yield Table(
         "PACE 2025, exact track",
         f"Each solver has {LIMIT} s. Proven optima are in bold. A dash is a run not made.",
         ["Instance", "`solve`", *PEERS.values()],
-        [*rows, [f"Proven, of {len(rows)}", *counts]],
+        [*rows, ["Proven, of those run", *counts]],
     )
