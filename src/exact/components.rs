@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use super::Rules;
 use super::frame::{Fixing, Frame, Point};
 use super::goal::Goal;
+use super::script::Script;
 use super::search::Search;
 use super::state::State;
 use super::worker::{Node, Worker};
@@ -49,6 +51,49 @@ fn components(problem: &Problem) -> Option<Vec<Part>> {
     Some(parts)
 }
 
+/// A part as an instance of its own.
+struct Piece<'a> {
+    frame: Frame<'a>,
+    point: Point,
+    bound: Exact,
+}
+
+/// The search of one piece.
+struct Open<'a> {
+    search: Search<'a>,
+    /// The piece's columns in the whole instance, and its bound before the search.
+    columns: Vec<Col>,
+    bound: Exact,
+}
+
+/// A node whose parts are being solved. It waits on the stack between rounds of their searches, so
+/// that a hard part does not hold up what goes on beside the tree.
+pub(super) struct Split<'a> {
+    frame: Frame<'a>,
+    point: Point,
+    largest: Part,
+    /// The last is solved next. The first is the largest.
+    waiting: Vec<Piece<'a>>,
+    open: Option<Open<'a>>,
+    /// What is paid, with the optima of the solved parts and the bounds of the others.
+    least: Exact,
+    /// The solutions of the solved parts.
+    fixings: Vec<Fixing>,
+}
+
+impl Split<'_> {
+    /// Takes in the result of a search that is over, and returns its steps.
+    fn settle(&mut self, rules: &Rules, Open { search, columns, bound }: Open) -> Script {
+        self.least = self.least.clone() + search.goal.proven(rules) + -bound;
+        let first = self.fixings.len();
+        self.fixings.extend(columns.iter().map(|&column| (self.frame.find(column), false)));
+        for column in search.goal.best.iter().flat_map(|best| &best.columns) {
+            self.fixings[first + columns.partition_point(|other| other < column)].1 = true;
+        }
+        search.script
+    }
+}
+
 impl<'a> Worker<'a> {
     pub(super) fn components(&mut self, frame: &Frame) -> Option<Vec<Part>> {
         if !self.splitting.is_due() {
@@ -63,53 +108,52 @@ impl<'a> Worker<'a> {
     /// largest goes on as a node, with their solutions fixed.
     pub(super) fn solve_apart(
         &mut self,
-        frame: &Frame<'a>,
-        point: &Point,
+        frame: Frame<'a>,
+        point: Point,
         parts: Vec<Part>,
     ) -> Result<()> {
         let rules = self.rules;
         let largest = parts.last().expect("there are several").clone();
-        let bounded = |part: Part| {
-            let (mut point, part) = (point.within(&part), frame.apart(part));
-            let bound = State::new(&part).price(&mut point.y).bound;
-            (part, point, multiple_from(bound, rules.quantum))
+        let piece = |part: Part| {
+            let (mut point, frame) = (point.within(&part), frame.apart(part));
+            let bound = multiple_from(State::new(&frame).price(&mut point.y).bound, rules.quantum);
+            Piece { frame, point, bound }
         };
-        let mut waiting: Vec<_> = parts.into_iter().rev().map(bounded).collect();
-        // What the parts may cost beyond their bounds.
+        let waiting: Vec<Piece> = parts.into_iter().rev().map(piece).collect();
         let paid = cost_of(rules.whole, &frame.solution(&[]));
-        let least = waiting.iter().fold(paid, |sum, (_, _, bound)| sum + bound.clone());
-        let (mut slack, zero) = (Exact::of(self.goal.limit) + -least, Exact::of(0.0));
+        let least = waiting.iter().fold(paid, |sum, piece| sum + piece.bound.clone());
+        let fixings = Vec::new();
+        self.resume(Box::new(Split { frame, point, largest, waiting, open: None, least, fixings }))
+    }
 
-        let mut fixings = Vec::new();
-        while slack >= zero && waiting.len() > 1 {
-            let (part, point, bound) = waiting.pop().expect("there are several");
-            self.open_part(&part)?;
-            let goal = Goal::within(rules, (bound.clone() + slack.clone()).ceil());
-            let mut settled: Vec<Fixing> = part.columns.iter().map(|&c| (c, false)).collect();
-            let mut search = Search::new(rules, part, point, goal);
-            let is_over = search.finish(self.allowed - self.spent)?;
-            self.spent += search.spent;
-            if !is_over {
-                self.gave_up = true;
-                return Ok(());
+    /// Gives the open part a round of its search, or else turns to the next.
+    pub(super) fn resume(&mut self, mut split: Box<Split<'a>>) -> Result<()> {
+        let rules = self.rules;
+        if let Some(open) = &mut split.open {
+            self.spent += open.search.round(self.allowed - self.spent)?;
+            if let Some(open) = split.open.take_if(|open| open.search.is_over()) {
+                self.script.append(split.settle(rules, open))?;
             }
-            slack = slack + bound + -search.goal.proven(rules);
-            for column in search.goal.best.iter().flat_map(|best| &best.columns) {
-                let place = settled.partition_point(|(other, _)| other < column);
-                settled[place].1 = true;
+        } else if split.least > Exact::of(self.goal.limit) {
+            for Piece { frame, point, .. } in &split.waiting {
+                self.open_part(frame)?;
+                self.close(frame, &point.y)?;
             }
-            fixings.extend(settled.into_iter().map(|(column, value)| (frame.find(column), value)));
-            self.script.append(search.script)?;
+            return self.close(&split.frame, &[]);
+        } else if split.waiting.len() > 1 {
+            let Piece { frame, point, bound } = split.waiting.pop().expect("there are several");
+            self.open_part(&frame)?;
+            let most = bound.clone() + Exact::of(self.goal.limit) + -split.least.clone();
+            let columns = frame.columns.clone();
+            let search = Search::new(rules, frame, point, Goal::within(rules, most.ceil()));
+            split.open = Some(Open { search, columns, bound });
+        } else {
+            let Split { frame, point, largest, fixings, .. } = *split;
+            let (point, frame) = (point.within(&largest), frame.child(largest, &fixings));
+            self.push(Node::Warm { frame: Arc::new(frame), fixings: Vec::new(), point });
+            return Ok(());
         }
-        if slack < zero {
-            for (part, point, _) in &waiting {
-                self.open_part(part)?;
-                self.close(part, &point.y)?;
-            }
-            return self.close(frame, &[]);
-        }
-        let (point, frame) = (point.within(&largest), frame.child(largest, &fixings));
-        self.push(Node::Warm { frame: Arc::new(frame), fixings: Vec::new(), point });
+        self.stack.push(Node::Split(split));
         Ok(())
     }
 

@@ -216,11 +216,11 @@ impl<'a> Driver<'a> {
     ) -> Result<()> {
         let Self { board, run, .. } = *self;
         let (mut published, mut work) = (None, search.stride());
-        while search.can_go_on(allowed) {
-            let (before, upper) = (search.spent, board.upper());
+        while !(search.is_over() || (allowed - search.spent).is_used_up() || run.should_stop()) {
+            let before = search.spent;
             let (outcome, cover) = rayon::join(
-                || search.round(allowed),
-                || scout.as_mut().and_then(|scout| scout.advance(upper, work, run)),
+                || search.round(allowed - before),
+                || scout.as_mut().and_then(|scout| scout.advance(board, work, run)),
             );
             let spent = search.spent - before;
             work = spent.work;
@@ -237,8 +237,10 @@ impl<'a> Driver<'a> {
             self.outcome.nodes += spent.nodes;
             self.options.journal.iter().for_each(|journal| journal.count_nodes(self.outcome.nodes));
             outcome?;
-            if self.spent.work + search.spent.work >= self.next_trial && !search.is_over() {
-                self.try_stronger_bounds()?;
+            let is_due = self.spent.work + search.spent.work >= self.next_trial;
+            // Where cuts beat the tree, a better cover is the likelier way to close the gap.
+            if is_due && !search.is_over() && self.try_stronger_bounds()? {
+                scout.iter_mut().for_each(Scout::persevere);
             }
             if self.is_closed() || self.is_overtaken(search.goal.limit) {
                 break;
@@ -248,17 +250,18 @@ impl<'a> Driver<'a> {
     }
 
     /// Gives the bounds above the LP a part of what the tree has had. They get another turn, and a
-    /// longer one, only if they beat it.
-    fn try_stronger_bounds(&mut self) -> Result<()> {
-        const GROWTH: u64 = 8;
+    /// longer one, only if they beat it. Says whether they did.
+    fn try_stronger_bounds(&mut self) -> Result<bool> {
+        const GROWTH: u64 = 4;
         let Self { board, device, run, .. } = *self;
         let left = run.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64());
         let run = run.share((0.5 * run.seconds() / left).min(0.5));
         let known = board.lower();
         strengthen(&mut Context::new(board, device, run), self.next_trial / 4)?;
-        let growth = if board.lower() > known { GROWTH } else { u64::MAX };
-        self.next_trial = self.next_trial.saturating_mul(growth);
-        Ok(())
+        let has_gained = board.lower() > known;
+        self.next_trial =
+            self.next_trial.saturating_mul(if has_gained { GROWTH } else { u64::MAX });
+        Ok(has_gained)
     }
 
     /// Whether the board's bound is enough for its solution. Unless the costs are modest integers

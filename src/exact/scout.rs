@@ -12,6 +12,9 @@ pub(super) struct Scout<'a> {
     search: LocalSearch<'a>,
     /// The columns that it keeps to, on a wide matrix.
     core: Option<&'a Part>,
+    /// The cover that it mends, and its work since it last did. A wide matrix has no regions for that.
+    cover: Vec<Col>,
+    unmended: u64,
     /// Its work since it last found a cover.
     in_vain: u64,
     patience: u64,
@@ -35,18 +38,42 @@ impl<'a> Scout<'a> {
             None => LocalSearch::new(board, &cover, run.rng(STREAM)),
         };
         let patience = 2000 * core.map_or(problem, |core| &core.problem).nonzero_count() as u64;
-        Some(Self { search, core, in_vain: 0, patience })
+        Some(Self { search, core, cover: cover.to_vec(), unmended: 0, in_vain: 0, patience })
     }
 
-    /// Looks for a cover below `upper` while the tree does `work`, and less as it keeps failing.
-    pub(super) fn advance(&mut self, upper: f64, work: u64, run: &Run) -> Option<Vec<Col>> {
+    /// From now on it keeps its full share, however long it fails.
+    pub(super) fn persevere(&mut self) {
+        self.patience = u64::MAX;
+    }
+
+    /// Looks for a cover below the board's while the tree does `work`, and less as it keeps failing.
+    pub(super) fn advance(&mut self, board: &Board, work: u64, run: &Run) -> Option<Vec<Col>> {
         /// An entry takes it several times as long as it takes the tree.
         const SHARE: u64 = 10;
         const LEAST_SHARE: u64 = 80;
         let work = work / (SHARE * (1 + self.in_vain / self.patience.max(1))).min(LEAST_SHARE);
-        self.search.aim_below(upper);
-        let cover = self.search.advance(work, run);
+        self.search.aim_below(board.upper());
+        let cover = match (self.search.advance(work, run), self.core) {
+            (Some(cover), Some(core)) => Some(core.in_whole(&cover).collect()),
+            (None, None) => self.mend(board, work),
+            (cover, _) => cover,
+        };
         self.in_vain = if cover.is_some() { 0 } else { self.in_vain + work };
-        cover.map(|cover| self.core.map_or(cover.clone(), |core| core.in_whole(&cover).collect()))
+        cover
+    }
+
+    /// Counts `work`, and once it is enough mends the best cover. Returns that if it gains.
+    fn mend(&mut self, board: &Board, work: u64) -> Option<Vec<Col>> {
+        let problem = board.problem();
+        self.unmended += work;
+        if self.unmended < LocalSearch::stride(problem) {
+            return None;
+        }
+        self.unmended = 0;
+        if board.upper() < problem.cost_of(&self.cover) {
+            self.cover = board.cover()?.to_vec();
+        }
+        self.search.mend(&mut self.cover);
+        (problem.cost_of(&self.cover) < board.upper()).then(|| self.cover.clone())
     }
 }

@@ -45,32 +45,16 @@ impl<'a> Search<'a> {
         self.workers.is_empty()
     }
 
-    /// Whether more rounds would do something, with this much `allowed` in all.
-    pub(super) fn can_go_on(&self, allowed: Effort) -> bool {
-        !(self.is_over()
-            || (allowed - self.spent).is_used_up()
-            || self.rules.run.should_stop()
-            || self.workers.iter().any(|(worker, _)| worker.gave_up))
-    }
-
-    /// Searches with no more than is `allowed`, and says whether that closed every case.
-    pub(super) fn finish(&mut self, allowed: Effort) -> Result<bool> {
-        while self.can_go_on(allowed) {
-            self.round(allowed)?;
-        }
-        Ok(self.is_over())
-    }
-
     /// The work of each worker in the next round: little while the tree may be small, and never so
     /// much that a worker who runs out of nodes waits long.
     pub(super) fn stride(&self) -> u64 {
         (self.spent.work / 32).clamp(1 << 19, 1 << 25)
     }
 
-    pub(super) fn round(&mut self, allowed: Effort) -> Result<()> {
+    /// Lets each worker take a stride, with no more than is `left` in all. Returns what that took.
+    pub(super) fn round(&mut self, left: Effort) -> Result<Effort> {
         self.hire();
-        let (left, count, stride) =
-            (allowed - self.spent, self.workers.len() as u64, self.stride());
+        let (before, count, stride) = (self.spent, self.workers.len() as u64, self.stride());
         for (index, (worker, _)) in (0..).zip(&mut self.workers) {
             let share = |total: u64| total / count + u64::from(index < total % count);
             worker.allowed = Effort { work: share(left.work), nodes: share(left.nodes) };
@@ -84,7 +68,9 @@ impl<'a> Search<'a> {
             self.goal.learn(&worker.goal);
             self.spent += std::mem::take(&mut worker.spent);
         }
-        outcome.and_then(|()| self.dismiss())
+        outcome?;
+        self.dismiss()?;
+        Ok(self.spent - before)
     }
 
     /// Gives each idle thread the last node of the worker with the most.
@@ -104,7 +90,7 @@ impl<'a> Search<'a> {
 
     /// Lets go of the workers without nodes. Their steps follow those of the worker before them.
     fn dismiss(&mut self) -> Result<()> {
-        let is_done = |(worker, _): &(Worker, Script)| worker.stack.is_empty() && !worker.gave_up;
+        let is_done = |(worker, _): &(Worker, Script)| worker.stack.is_empty();
         while let Some(index) = self.workers.iter().position(is_done) {
             let (worker, later) = self.workers.remove(index);
             let before = match index.checked_sub(1) {

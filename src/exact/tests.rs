@@ -3,7 +3,11 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::{Branching, Options, Outcome, explore, solve};
+use super::effort::Effort;
+use super::frame::{Frame, Point};
+use super::goal::Goal;
+use super::search::Search;
+use super::{Branching, Options, Outcome, Rules, explore, solve};
 use crate::certify::tree::{Checker, Step, cost_of};
 use crate::certify::{Exact, cover_cost};
 use crate::device::Cpu;
@@ -229,4 +233,32 @@ fn exploring_finds_solutions_within_its_work_and_claims_nothing() {
     let (is_over, upper) = explored(3_000_000);
     assert!(!is_over && upper < 1.2 * optimum);
     assert_eq!(explored(u64::MAX), (true, optimum));
+}
+
+/// Local search and the trial of cuts get their turn between rounds.
+#[test]
+fn a_round_ends_in_the_middle_of_a_hard_component() {
+    let half = |seed| {
+        let spec_text = format!("random:rows=400,columns=150,density=0.04,costs=5..9,seed={seed}");
+        spec(&spec_text, Kind::Cover)
+    };
+    let problem = beside(&half(1), &half(2));
+    let (device, run) = (Cpu::detect(), Run::unlimited());
+    let rules = Rules {
+        whole: &problem,
+        device: &device,
+        run: &run,
+        quantum: 1.0,
+        branching: Branching::Auto,
+        spool: None,
+        stack_size: u64::MAX,
+    };
+    let start = Point { x: Vec::new(), y: vec![0.0; problem.row_count()] };
+    let goal = Goal::within(&rules, 1e4);
+    let mut search = Search::new(&rules, Frame::whole(&problem), start, goal);
+    for _ in 0..10 {
+        let spent = on_threads(1, || search.round(Effort { work: u64::MAX, nodes: 1000 }));
+        assert!(spent.unwrap().nodes < 20 && !search.is_over());
+    }
+    assert!(search.spent.nodes > 3);
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::components::Split;
 use super::effort::{Backoff, Effort};
 use super::frame::{Fixing, Frame, Point, Trail};
 use super::goal::Goal;
@@ -23,6 +24,8 @@ pub(super) enum Node<'a> {
     Fresh { frame: Arc<Frame<'a>>, fixings: Vec<Fixing>, point: Point },
     /// Only the way there, which takes next to no memory. It starts over from the root.
     Cold(Arc<Trail>),
+    /// One that is begun. Only the last of a stack can be.
+    Split(Box<Split<'a>>),
 }
 
 /// The frame and the point that a search starts from.
@@ -44,8 +47,6 @@ pub(super) struct Worker<'a> {
     /// What it has spent in this round, and the most that it may.
     pub(super) spent: Effort,
     pub(super) allowed: Effort,
-    /// Whether it gave up in the middle of a node, so that the search can prove nothing.
-    pub(super) gave_up: bool,
 }
 
 impl<'a> Worker<'a> {
@@ -63,7 +64,6 @@ impl<'a> Worker<'a> {
             script: Script::new(rules.spool.clone()),
             spent: Effort::default(),
             allowed: Effort::default(),
-            gave_up: false,
         }
     }
 
@@ -78,12 +78,11 @@ impl<'a> Worker<'a> {
     pub(super) fn advance(&mut self, work: u64) -> Result<()> {
         while self.spent.work < work
             && !(self.allowed - self.spent).is_used_up()
-            && !self.gave_up
             && !self.rules.run.should_stop()
             && let Some(node) = self.stack.pop()
         {
-            self.spent.nodes += 1;
             match node {
+                Node::Split(split) => self.resume(split),
                 Node::Warm { frame, fixings, point } => self.visit(&frame, &fixings, point, true),
                 Node::Fresh { frame, fixings, point } => self.visit(&frame, &fixings, point, false),
                 Node::Cold(trail) => {
@@ -119,7 +118,7 @@ impl<'a> Worker<'a> {
     ) -> Result<()> {
         /// What the host's passes over a frame cost, next to one of the device's.
         const HOST_PASSES: u64 = 20;
-        self.spent.work += HOST_PASSES * parent.size() + 1000;
+        self.spent += Effort { work: HOST_PASSES * parent.size() + 1000, nodes: 1 };
         let Some((mut frame, mut point)) = self.tighten(parent, fixings, point)? else {
             return Ok(());
         };
@@ -143,7 +142,7 @@ impl<'a> Worker<'a> {
         }
         match self.rules.branching {
             Branching::Auto => match self.components(&frame) {
-                Some(parts) => self.solve_apart(&frame, &point, parts),
+                Some(parts) => self.solve_apart(frame, point, parts),
                 None if self.rules.reduces() && self.count_out(&frame) => Ok(()),
                 None => self.probe(frame, &point, &prices),
             },

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use crate::lower::pricing::is_wide;
-use crate::method::{Board, finished};
+use crate::method::Board;
 use crate::model::{Col, Problem, Result, Rng, Run};
 use crate::reduce::core;
 use crate::upper::lagrangean_greedy::Diver;
@@ -75,8 +75,7 @@ impl<'a> Epoch<'a> {
         }
     }
 
-    /// On a large instance local search is never better everywhere at once, so now and then the
-    /// `best` cover takes over the regions where it is.
+    /// Improves the `best` cover, stride by stride.
     fn search(
         &self,
         mut search: LocalSearch,
@@ -90,10 +89,9 @@ impl<'a> Epoch<'a> {
             if let Some(cover) = search.advance(work, self.run) {
                 best = merged(problem, &cover, &best);
             }
-            best = merged(problem, &finished(problem, search.current()), &best);
+            search.mend(&mut best);
             let cost = problem.cost_of(&best);
             if cost < before {
-                search.aim_below(cost);
                 self.show(in_whole(&best));
             }
             if cost <= board.goal() {
@@ -105,7 +103,7 @@ impl<'a> Epoch<'a> {
 
     /// The epoch's work, in pieces that each outweigh a pass over `problem`.
     fn strides(&self, problem: &Problem) -> impl Iterator<Item = u64> {
-        let stride = (50 * problem.nonzero_count() as u64).max(1 << 17);
+        let stride = LocalSearch::stride(problem);
         let count = (self.work / stride).max(1);
         let go_on = |_: &u64| !self.run.should_stop() && !self.board.is_closed();
         std::iter::repeat_n(self.work / count, count as usize).take_while(go_on)

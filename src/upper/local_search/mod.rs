@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use self::state::State;
-use super::greedy;
+use super::{greedy, merged};
 use crate::method::{Board, Context, Method, Scope, finished};
 use crate::model::{Col, Problem, Rng, Run};
 
@@ -163,13 +163,18 @@ impl<'a> LocalSearch<'a> {
         })
     }
 
-    /// The columns that it holds now, which need not be a cover.
-    pub(crate) fn current(&self) -> Vec<Col> {
-        self.problem
-            .columns()
-            .keys()
-            .filter(|&column| self.state.columns[column].is_chosen)
-            .collect()
+    /// Work that outweighs a pass over `problem`, such as [`Self::mend`] makes.
+    pub(crate) fn stride(problem: &Problem) -> u64 {
+        (50 * problem.nonzero_count() as u64).max(1 << 17)
+    }
+
+    /// Gives `cover` the regions in which the search is no worse now. On a large instance it is
+    /// never better everywhere at once.
+    pub(crate) fn mend(&mut self, cover: &mut Vec<Col>) {
+        let problem = self.problem;
+        let held = problem.columns().keys().filter(|&column| self.state.columns[column].is_chosen);
+        *cover = merged(problem, &finished(problem, held.collect()), cover);
+        self.aim_below(problem.cost_of(cover));
     }
 
     fn step(&mut self) {
