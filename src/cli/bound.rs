@@ -1,6 +1,7 @@
 //! `tightcover bound`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 
@@ -9,7 +10,7 @@ use super::print::{self, number};
 use super::{Exit, interrupt_on_signals, progress};
 use crate::device::DeviceChoice;
 use crate::engine::{Job, Report, Settings, Side, Status};
-use crate::files::Output;
+use crate::files::{Output, time_per_byte};
 use crate::model::{Error, Kind, Problem, Result};
 
 #[derive(Args)]
@@ -63,9 +64,10 @@ impl Bound {
     ) -> Result<Exit> {
         settings.interrupt = interrupt_on_signals();
         let bar = progress::show(&mut settings);
-        let job = Job::start(&settings)?;
+        let mut job = Job::start(&settings)?;
         let cover = self.output(self.cover.as_deref(), self.certificate.as_deref())?;
         let certificate = self.output(self.certificate.as_deref(), self.cover.as_deref())?;
+        job.writing = self.certificate.as_deref().map_or(Duration::ZERO, time_per_byte);
 
         // A file on standard output takes the place of the report.
         let outputs = [&cover, &certificate].into_iter().flatten();

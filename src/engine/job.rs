@@ -8,8 +8,9 @@ use super::{Settings, auto, read_within};
 use crate::device::{self, Cpu, Device, DeviceChoice};
 use crate::exact::{self, Branching, Outcome};
 use crate::formats::ReadOptions;
-use crate::method::{Board, Context, Journal, finished};
+use crate::method::{Board, Context, Journal, finished, pass};
 use crate::model::{Error, Kind, Problem, Result, Run, Stop};
+use crate::upper::axis;
 
 /// One run under one clock, so that a time limit can include reading.
 pub struct Job {
@@ -19,6 +20,8 @@ pub struct Job {
     pub(super) journal: Journal,
     plan: Plan,
     branching: Branching,
+    /// How long each byte of the certificate will take to write. Zero if that is not on this clock.
+    pub(crate) writing: Duration,
 }
 
 impl Job {
@@ -40,7 +43,15 @@ impl Job {
         let pool = thread_pool(settings.threads)?;
         let run = Run::new(started, settings.time_limit, settings.interrupt.clone(), settings.seed);
         let journal = Journal::new(started, settings.observer.clone());
-        Ok(Self { settings: settings.clone(), pool, run, journal, plan, branching })
+        Ok(Self {
+            settings: settings.clone(),
+            pool,
+            run,
+            journal,
+            plan,
+            branching,
+            writing: Duration::ZERO,
+        })
     }
 
     /// Like [`read`](crate::read), on this job's clock and threads.
@@ -87,11 +98,18 @@ impl Job {
                 *tree = exact::quadratic::solve(context, node_limit, prove)?;
                 return Ok(());
             }
-            let journal = Some(&self.journal);
-            let options =
-                exact::Options { branching, node_limit, gap, prove, stack_size: None, journal };
+            let (journal, writing) = (Some(&self.journal), self.writing);
+            let options = exact::Options {
+                branching,
+                node_limit,
+                gap,
+                prove,
+                writing,
+                stack_size: None,
+                journal,
+            };
             // The host's passes over a node cannot be stopped, so they must begin in good time.
-            let node = 4 * time_to_finish(context.problem);
+            let node = 4 * pass(context.problem);
             let has_room = context.run.remaining().is_none_or(|left| left > 2 * node);
             let sooner = Context::new(context.board, context.device, context.run.sooner_by(node));
             if has_room {
@@ -102,6 +120,12 @@ impl Job {
             }
             Ok(())
         })
+    }
+
+    /// How long before its time limit a search must end, to map back, certify and write.
+    fn time_to_finish(&self, problem: &Problem) -> Duration {
+        const BYTES_PER_MULTIPLIER: f64 = 22.0;
+        pass(problem) + self.writing.mul_f64(BYTES_PER_MULTIPLIER * problem.row_count() as f64)
     }
 
     /// Runs `search`, and certifies what it found. If a GPU fails, that stays on the board, and
@@ -120,7 +144,8 @@ impl Job {
                 return Ok(report.infeasible(self, problem, row));
             }
             let board = Board::new(problem, Some(&self.journal), self.settings.gap);
-            let (run, mut tree) = (self.run.sooner_by(time_to_finish(problem)), Outcome::default());
+            let (run, mut tree) =
+                (self.run.sooner_by(self.time_to_finish(problem)), Outcome::default());
             let mut search_on = |device: &dyn Device| {
                 search(&mut Context::new(&board, device, run.clone()), &mut tree)
             };
@@ -139,10 +164,14 @@ impl Job {
                 }
                 outcome => outcome?,
             }
-            let stop = run.stop().or(tree.is_out_of_time.then_some(Stop::TimeLimit));
+            // Methods whose last step cannot be stopped end up to this much before their time is up.
+            let is_late = run.remaining().is_some_and(|left| left <= 2 * pass(problem));
+            let stop = run.stop().or((is_late || tree.is_out_of_time).then_some(Stop::TimeLimit));
             if self.plan.wants_cover() && board.cover().is_none() {
                 match problem.kind() {
-                    Kind::Cover => board.offer_cover(finished(problem, Vec::new())),
+                    Kind::Cover => board.offer_cover(
+                        axis::cover(problem).unwrap_or_else(|| finished(problem, Vec::new())),
+                    ),
                     Kind::Packing => board.offer_cover(Vec::new()),
                     Kind::Partition => false,
                 };
@@ -150,12 +179,6 @@ impl Job {
             Ok(report.certified(self, board, tree, stop))
         })
     }
-}
-
-/// How long before its time limit a search must end, to map back, certify and write.
-fn time_to_finish(problem: &Problem) -> Duration {
-    const PER_NONZERO: Duration = Duration::from_nanos(60);
-    PER_NONZERO * problem.nonzero_count() as u32
 }
 
 /// A pool of its own for each job, since rayon's global one does not survive a fork.

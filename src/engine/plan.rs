@@ -1,7 +1,7 @@
 //! From the names that the user gave to the methods that run.
 
 use super::{Settings, auto};
-use crate::method::{Context, Method, Step};
+use crate::method::{Context, Method, Step, pass};
 use crate::model::{Error, Parameters, Problem, Result};
 use crate::{lower, upper};
 
@@ -113,14 +113,26 @@ impl Plan {
                 context.run = whole_run;
                 return auto::run(context, auto::Goal::Both);
             }
-            (Choice::Named(_, step), _) => board.phase("lower", || step(context))?,
+            (Choice::Named(_, step), _) => board.phase("lower", || within_time(step, context))?,
             _ => auto::run(context, auto::Goal::Bound)?,
         }
         context.run = whole_run;
         match &self.upper {
             Choice::Auto => auto::run(context, cover),
-            Choice::Named(_, step) => board.phase("upper", || step(context)),
+            Choice::Named(_, step) => board.phase("upper", || {
+                context.run = context.run.sooner_by(pass(context.problem));
+                within_time(step, context)
+            }),
             Choice::None => Ok(()),
         }
     }
+}
+
+/// Runs a named method, unless even its setup would outlast the time limit.
+fn within_time(step: &Step, context: &mut Context) -> Result<()> {
+    if context.has_time_for(1.0) {
+        return step(context);
+    }
+    context.run.expire();
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! From the root on the board to the optimum: searches with rising limits.
 
 use std::cell::OnceCell;
+use std::time::Duration;
 
 use super::effort::Effort;
 use super::frame::{Frame, Point};
@@ -31,6 +32,8 @@ pub(crate) struct Options<'a> {
     pub(crate) gap: f64,
     /// Whether to keep a proof.
     pub(crate) prove: bool,
+    /// How long each byte of that will take to write, within the time limit.
+    pub(crate) writing: Duration,
     /// In place of [`STACK_SIZE`].
     pub(crate) stack_size: Option<u64>,
     /// Is told of the nodes.
@@ -237,6 +240,11 @@ impl<'a> Driver<'a> {
             self.outcome.nodes += spent.nodes;
             self.options.journal.iter().for_each(|journal| journal.count_nodes(self.outcome.nodes));
             outcome?;
+            let proofs = self.outcome.proof.iter().chain([&search.script]);
+            let bytes = proofs.map(Script::spooled_bytes).max().unwrap_or(0);
+            if !run.has_time_for(self.options.writing.mul_f64(bytes as f64)) {
+                run.expire();
+            }
             let is_due = self.spent.work + search.spent.work >= self.next_trial;
             // Where cuts beat the tree, a better cover is the likelier way to close the gap.
             if is_due && !search.is_over() && self.try_stronger_bounds()? {

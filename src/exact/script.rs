@@ -72,6 +72,12 @@ impl Script {
         Ok(())
     }
 
+    /// The bytes on disk, of all scripts that share its file.
+    pub(super) fn spooled_bytes(&self) -> u64 {
+        let end = |spool: &Arc<Spool>| spool.0.lock().expect("no holder panics").stream_position();
+        self.spool.as_ref().and_then(|spool| end(spool).ok()).unwrap_or(0)
+    }
+
     /// Writes the steps as a JSON array.
     pub(crate) fn copy_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut comma = 1;

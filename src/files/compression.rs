@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 pub(super) const BUFFER: usize = 1 << 16;
 
@@ -54,6 +55,16 @@ impl Compression {
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
         })
     }
+}
+
+/// About how long it takes to spell out a byte of numbers, and to write it to a file of this name.
+pub(crate) fn time_per_byte(path: &Path) -> Duration {
+    Duration::from_nanos(match Compression::of_name(path) {
+        None => 8,
+        Some(Compression::Zstd) => 15,
+        Some(Compression::Gzip) => 30,
+        Some(Compression::Xz | Compression::Bzip2) => 140,
+    })
 }
 
 /// The name of the file in lower case, without the extension of its compression.

@@ -17,8 +17,10 @@ pub(crate) mod subgradient;
 #[cfg(test)]
 mod tests;
 
+use rayon::prelude::*;
+
 use crate::method::{Context, Method};
-use crate::model::{Error, Problem, Result};
+use crate::model::{Col, Error, Id, Kind, Problem, Result, Row};
 
 /// What `--lower` can name.
 pub(crate) const METHODS: &[Method] = &[
@@ -35,11 +37,24 @@ pub(crate) const METHODS: &[Method] = &[
 
 /// Puts multipliers within about `tolerance` of the LP on the board, in the way that suits the instance.
 pub(crate) fn linear_bound(context: &Context, tolerance: f64) -> Result<()> {
-    if pricing::is_wide(context.problem) {
+    if !context.has_time_for(1.0) {
+        if context.has_time_for(0.25) && context.problem.kind() == Kind::Cover {
+            context.board.offer_multipliers(even_shares(context.problem));
+        }
+        context.run.expire();
+        Ok(())
+    } else if pricing::is_wide(context.problem) {
         pricing::converge(context, tolerance)
     } else {
         pdhg::converge(context, tolerance)
     }
+}
+
+/// A bound in one pass: each row pays the least share of a column that its rows split evenly.
+fn even_shares(problem: &Problem) -> Vec<f64> {
+    let share = |&column: &Col| problem.costs()[column] / problem.columns()[column].len() as f64;
+    let least = |row| problem.rows()[Row::new(row)].iter().map(share).fold(f64::INFINITY, f64::min);
+    (0..problem.row_count()).into_par_iter().map(least).collect()
 }
 
 /// The largest instance for cuts, lifts and blocks. They keep several copies of it, and lay it out

@@ -7,7 +7,7 @@ use super::cuts::Pool;
 use crate::certify::Argument;
 use crate::certify::argument::{Budget, Core, Cuts, Product, relaxed_value};
 use crate::device::Pdhg;
-use crate::method::{Context, Proof, finished};
+use crate::method::{Context, Proof, finished, pass};
 use crate::model::{Col, Part, Problem, Result};
 
 pub(super) struct Prover<'a, 'c> {
@@ -24,10 +24,14 @@ pub(super) struct Prover<'a, 'c> {
 }
 
 impl<'a, 'c> Prover<'a, 'c> {
+    /// How many [passes](pass) it takes to set up the first program, and to price its solution.
+    pub(super) const SETUP: f64 = 6.0;
+
     /// `work` counts only where the run has no time limit.
     pub(super) fn new(context: &Context<'a>, work: u64) -> Self {
+        let run = context.run.sooner_by(2 * pass(context.problem));
         Self {
-            context: context.share(1.0),
+            context: Context::new(context.board, context.device, run),
             core: None,
             ceiling: f64::INFINITY,
             multipliers: context.board.multipliers().to_vec(),

@@ -199,3 +199,13 @@ fn an_instance_without_rows_has_the_bound_zero() {
         }
     }
 }
+
+#[test]
+fn even_shares_leave_no_reduced_cost_negative() {
+    let problem = samples::matrix(&[6.0, 4.0, 1.0], &[&[0], &[0, 1], &[0, 1, 2]]);
+    assert_eq!(super::even_shares(&problem), [2.0, 2.0, 1.0]);
+    for problem in (0..100).map(samples::tiny) {
+        let reduced = problem.reduced_costs(&super::even_shares(&problem));
+        assert!(reduced.iter().all(|&cost| cost > -1e-9));
+    }
+}

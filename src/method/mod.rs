@@ -8,6 +8,7 @@ mod repair;
 pub(crate) mod scores;
 
 use std::cell::OnceCell;
+use std::time::Duration;
 
 pub(crate) use bipartite::Flow;
 pub(crate) use board::{Board, Proof};
@@ -16,6 +17,12 @@ pub(crate) use repair::finished;
 
 use crate::device::{Device, Matrix};
 use crate::model::{Error, Parameters, Problem, Result, Run};
+
+/// About how long it takes to lay `problem` out on a device, or to map a result back and certify it.
+pub(crate) fn pass(problem: &Problem) -> Duration {
+    const PER_NONZERO: Duration = Duration::from_nanos(60);
+    PER_NONZERO * problem.nonzero_count() as u32
+}
 
 /// A method with its parameters bound.
 pub(crate) type Step = Box<dyn Fn(&mut Context) -> Result<()> + Send + Sync>;
@@ -106,6 +113,11 @@ impl<'a> Context<'a> {
     /// Frees the device's memory for methods that lay the instance out in their own way.
     pub(crate) fn unload(&mut self) {
         self.matrix.take();
+    }
+
+    /// Whether there is time for steps that cannot be stopped, and take about this many [passes](pass).
+    pub(crate) fn has_time_for(&self, passes: f64) -> bool {
+        self.run.has_time_for(pass(self.problem).mul_f64(passes))
     }
 
     /// Whether the run must stop, or has nothing left to gain.

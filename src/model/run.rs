@@ -63,6 +63,9 @@ pub(crate) struct Run {
 }
 
 impl Run {
+    /// A step may run over by this, so that even a limit of zero yields a result on a small instance.
+    const GRACE: Duration = Duration::from_millis(100);
+
     pub(crate) fn new(
         started: Instant,
         limit: Option<Duration>,
@@ -109,6 +112,11 @@ impl Run {
         (is_expired || self.remaining() == Some(Duration::ZERO)).then_some(Stop::TimeLimit)
     }
 
+    /// Whether to begin a step that cannot be stopped, and takes about this `time`.
+    pub(crate) fn has_time_for(&self, time: Duration) -> bool {
+        self.remaining().is_none_or(|left| time <= left + Self::GRACE)
+    }
+
     /// Counts the time as used up, for every clone, since no further step would fit in it.
     pub(crate) fn expire(&self) {
         self.is_expired.store(true, Ordering::Relaxed);
@@ -119,13 +127,11 @@ impl Run {
     }
 
     /// For reading and generating, which have no partial result: an error once the run must end.
-    /// They get a moment's grace, so that even a limit of zero yields a result on a small instance.
     pub(crate) fn check_while_reading(&self, place: &str) -> Result<()> {
-        const GRACE: Duration = Duration::from_millis(100);
         if self.interrupt.is_triggered() {
             return Err(Error::Interrupted);
         }
-        if self.deadline.is_some_and(|deadline| deadline.elapsed() > GRACE) {
+        if self.deadline.is_some_and(|deadline| deadline.elapsed() > Self::GRACE) {
             return Err(Error::Limit(format!("{place}: the time limit ran out while reading it")));
         }
         Ok(())

@@ -52,18 +52,24 @@ pub(crate) fn branch(
     let root_time = root.time_to_check;
     let mut tree = Tree::new(context.board, root, proof_bytes.is_some());
     let mut breaks = Breaks::new(context, &tree);
+    // A branching that is begun checks both children.
+    let branching = 2 * root_time;
+    let is_late = |time| context.run.remaining().is_some_and(|left| left <= time + branching);
     let time_to_check = loop {
         breaks.take_any(context, &mut tree);
         let time = tree.records.as_ref().map_or(root_time, |records| records.time_to_check);
         if context.run.should_stop()
-            || context.run.remaining().is_some_and(|left| left <= time)
+            || is_late(time)
             || tree.records.as_ref().map(|records| records.bytes) > proof_bytes
-            || !tree.grow(node_limit.saturating_sub(tree.nodes), &context.run.sooner_by(time))?
+            || !tree.grow(
+                node_limit.saturating_sub(tree.nodes),
+                &context.run.sooner_by(time + branching),
+            )?
         {
             break time;
         }
     };
-    let is_out_of_time = context.run.remaining().is_some_and(|left| left <= time_to_check);
+    let is_out_of_time = is_late(time_to_check);
     tree.adopt_solution();
     let bound = tree.bound().clone();
     if let Some(records) = tree.records {

@@ -34,6 +34,9 @@ pub(super) const METHOD: Method = Method {
         Ok(Box::new(move |context| {
             check_size(context.problem, "`odd-cycle`")?;
             linear_bound(context, TOLERANCE)?;
+            if !context.has_time_for(Prover::SETUP) {
+                return Ok(());
+            }
             context.unload();
             let pool = Pool::new(context.problem, context.board.multipliers().to_vec());
             tighten(&Prover::new(context, WORK), pool, families, rounds).map(drop)

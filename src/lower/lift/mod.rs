@@ -68,6 +68,9 @@ fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
             )));
         }
         linear_bound(context, TOLERANCE)?;
+        if !context.has_time_for(Prover::SETUP) {
+            return Ok(());
+        }
         context.unload();
         pool.y.copy_from_slice(&context.board.multipliers());
         let prover = Prover::new(context, if iterations.is_some() { u64::MAX } else { WORK });
