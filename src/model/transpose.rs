@@ -119,8 +119,8 @@ mod tests {
             let mut rng = samples::rng(seed);
             let (height, width, p) =
                 (rng.random_range(0..60), rng.random_range(0..60), rng.random());
-            let mut row = |_| Vec::from_iter(Col::range(width).filter(|_| rng.random_bool(p * p)));
-            let rows: Pattern<Row, Col> = (0..height).map(&mut row).collect();
+            let row = |_| Vec::from_iter(Col::range(width).filter(|_| rng.random_bool(p)));
+            let rows: Pattern<Row, Col> = (0..height).map(row).collect();
             let (mut starts, mut entries) = (vec![0], Vec::new());
             for column in Col::range(width) {
                 entries.extend(rows.keys().filter(|&row| rows[row].contains(&column)));

@@ -19,7 +19,7 @@ const SMALL: i32 = 1_000_000_000;
 
 /// The coordinates read so far, point after point. `K` is how the input spells one.
 pub(super) struct Codes<K> {
-    codes: Vec<u32>,
+    cells: Vec<u32>,
     /// No code is greater.
     most: u32,
     spellings: Names<K>,
@@ -33,16 +33,16 @@ pub(super) fn small_code(size: u32, is_negative: bool) -> u32 {
 
 impl<K: Clone + Eq + Hash> Codes<K> {
     pub(super) fn new() -> Self {
-        Self { codes: Vec::new(), most: 0, spellings: Names::default() }
+        Self { cells: Vec::new(), most: 0, spellings: Names::default() }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.codes.is_empty()
+        self.cells.is_empty()
     }
 
     #[inline]
     pub(super) fn push(&mut self, code: u32) {
-        self.codes.push(code);
+        self.cells.push(code);
         self.most = self.most.max(code);
     }
 
@@ -67,7 +67,7 @@ impl<K: Clone + Eq + Hash> Codes<K> {
                 .collect();
             self.most = own.iter().copied().fold(self.most.max(other.most), u32::max);
             let recode = |&code: &u32| if code & 1 == 1 { own[code as usize >> 1] } else { code };
-            self.codes.par_extend(other.codes.par_iter().with_min_len(1 << 12).map(recode));
+            self.cells.par_extend(other.cells.par_iter().with_min_len(1 << 12).map(recode));
         }
     }
 
@@ -83,7 +83,7 @@ impl<K: Clone + Eq + Hash> Codes<K> {
         names: Vec<String>,
         values: &[Decimal],
     ) -> Result<Problem> {
-        let Self { codes, most, spellings } = self;
+        let Self { cells: codes, most, spellings } = self;
         drop(spellings);
         if values.len() >= 1 << 31 {
             return Err(Error::Limit(format!("{place}: more than 2^31 distinct coordinates")));
