@@ -9,7 +9,7 @@ from pathlib import Path
 
 from harness import Bench, Table
 
-REPEATS = 3
+REPEATS = 5
 
 PANDAS = """
 import resource, sys, time, pandas
