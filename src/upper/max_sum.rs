@@ -69,7 +69,7 @@ pub(crate) fn anneal(
         if progress >= next_cover || is_last {
             next_cover = progress + 0.5 / COVERS;
             let beliefs = messages.beliefs()?;
-            let believed = problem.columns().keys().filter(|&column| beliefs[column] > 0.0);
+            let believed = problem.columns().keys().filter(move |&column| beliefs[column] > 0.0);
             let cover = finished(problem, believed.collect());
             best = Some(best.map_or_else(|| cover.clone(), |best| merged(problem, &cover, &best)));
         }
