@@ -38,7 +38,7 @@ pub(crate) const METHODS: &[Method] = &[
 /// Puts multipliers within about `tolerance` of the LP on the board, in the way that suits the instance.
 pub(crate) fn linear_bound(context: &Context, tolerance: f64) -> Result<()> {
     if !context.has_time_for(1.0) {
-        if context.has_time_for(0.25) && context.problem.kind() == Kind::Cover {
+        if context.has_time_for(0.125) && context.problem.kind() == Kind::Cover {
             context.board.offer_multipliers(even_shares(context.problem));
         }
         context.run.expire();

@@ -134,6 +134,11 @@ impl<'a> Board<'a> {
             .unwrap_or_else(|| Arc::new(vec![0.0; self.problem.row_count()]))
     }
 
+    /// Frees the multipliers, once another board has them and nothing will ask this one.
+    pub(crate) fn release_multipliers(&self) {
+        self.best().multipliers = None;
+    }
+
     /// The Lagrangean bound of the multipliers.
     pub(crate) fn relaxation(&self) -> f64 {
         self.best().relaxation

@@ -10,7 +10,7 @@ GRIDS = [
     "grid:120^3,p=0.4,seed=1",
     "grid:200^3,p=0.02,seed=1",
     "grid:500^3,p=0.008,seed=1",
-    "grid:1600^3,points=10000000 --time-limit 60",
+    "grid:1600^3,points=10000000",
     "grid:630^3,p=0.4",
 ]
 
@@ -18,7 +18,7 @@ GRIDS = [
 def run(bench: Bench) -> Iterator[Table]:
     rows = []
     for spec in GRIDS[:3] if bench.quick else GRIDS:
-        ours = bench.ours("bound", *spec.split())
+        ours = bench.ours("bound", spec)
         points = ours.report["rows"]
         rows.append(
             [
@@ -33,7 +33,7 @@ def run(bench: Bench) -> Iterator[Table]:
         )
     yield Table(
         "Whole runs on grids",
-        "`bound`, with no flags unless shown: generating, bounding, covering and certifying.",
+        "`bound`, with no flags: generating, bounding, covering and certifying.",
         ["Instance", "Points", "Status", "Ratio", "Seconds", "Peak MB", "Bytes a point"],
         rows,
     )

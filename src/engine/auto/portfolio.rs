@@ -35,10 +35,12 @@ impl<'a> Portfolio<'a> {
     /// The threads' searches together hold state for no more nonzeros than this.
     const MAX_NONZEROS_IN_SEARCH: usize = 1 << 28;
 
-    /// Starts from the greedy cover on the multipliers of the board, or from any cover.
+    /// Starts from the greedy cover on the multipliers of the board, or from any cover. They must
+    /// be published by now.
     pub(super) fn start(context: Context<'a>, is_brief: bool) -> Self {
         let Context { problem, board, run, .. } = &context;
         let chosen = if Self::is_huge(problem) {
+            board.release_multipliers();
             Vec::new()
         } else {
             greedy::select(problem, Some(&board.multipliers()), &run.share(0.5))
