@@ -20,7 +20,7 @@ mod tests;
 use rayon::prelude::*;
 
 use crate::method::{Context, Method};
-use crate::model::{Col, Error, Id, Kind, Problem, Result, Row};
+use crate::model::{Error, Id, Kind, Problem, Result, Row};
 
 /// What `--lower` can name.
 pub(crate) const METHODS: &[Method] = &[
@@ -52,9 +52,14 @@ pub(crate) fn linear_bound(context: &Context, tolerance: f64) -> Result<()> {
 
 /// A bound in one pass: each row pays the least share of a column that its rows split evenly.
 fn even_shares(problem: &Problem) -> Vec<f64> {
-    let share = |&column: &Col| problem.costs()[column] / problem.columns()[column].len() as f64;
-    let least = |row| problem.rows()[Row::new(row)].iter().map(share).fold(f64::INFINITY, f64::min);
-    (0..problem.row_count()).into_par_iter().map(least).collect()
+    let shares: Vec<f64> = (problem.columns().iter().zip(problem.costs()))
+        .map(|((_, rows), cost)| cost / rows.len() as f64)
+        .collect();
+    let least = |row| {
+        let columns = problem.rows()[Row::new(row)].iter();
+        columns.map(|&column| shares[column]).reduce(f64::min).unwrap_or(0.0)
+    };
+    (0..problem.row_count()).into_par_iter().with_min_len(1 << 12).map(least).collect()
 }
 
 /// The largest instance for cuts, lifts and blocks. They keep several copies of it, and lay it out

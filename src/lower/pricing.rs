@@ -2,11 +2,12 @@
 //! the others are priced now and then.
 
 use super::ascent::BLOCK;
+use super::even_shares;
 use super::pdhg::StopRule;
 use super::polish::polish;
 use crate::device::{Estimate, Iterate};
 use crate::method::Context;
-use crate::model::{Col, Kind, Part, Problem, Result};
+use crate::model::{Kind, Part, Problem, Result};
 use crate::reduce::best_of_each_row;
 
 /// How many columns of least reduced cost each row puts into the core.
@@ -69,15 +70,9 @@ pub(crate) fn converge(context: &Context, tolerance: f64) -> Result<()> {
     Ok(())
 }
 
-/// Each row pays the lowest price per row among its columns, and then what it can.
+/// Each row pays its even share, and then what it can.
 fn first_guess(problem: &Problem) -> Vec<f64> {
-    let prices: Vec<f64> = (problem.columns().iter().zip(problem.costs()))
-        .map(|((_, rows), cost)| cost / rows.len() as f64)
-        .collect();
-    let lowest = |columns: &[Col]| {
-        columns.iter().map(|&column| prices[column]).reduce(f64::min).unwrap_or(0.0)
-    };
-    let mut y: Vec<f64> = problem.rows().iter().map(|(_, columns)| lowest(columns)).collect();
+    let mut y = even_shares(problem);
     if problem.kind() != Kind::Packing {
         polish(problem, &mut y);
     }
