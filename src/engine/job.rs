@@ -110,7 +110,7 @@ impl Job {
             };
             // The host's passes over a node cannot be stopped, so they must begin in good time.
             let node = 4 * pass(context.problem);
-            let has_room = context.run.remaining().is_none_or(|left| left > 2 * node);
+            let has_room = !context.run.ends_within(2 * node);
             let sooner = Context::new(context.board, context.device, context.run.sooner_by(node));
             if has_room {
                 self.journal.phase("tree", || exact::solve(&sooner, options, tree))?;
@@ -165,7 +165,7 @@ impl Job {
                 outcome => outcome?,
             }
             // Methods whose last step cannot be stopped end up to this much before their time is up.
-            let is_late = run.remaining().is_some_and(|left| left <= 2 * pass(problem));
+            let is_late = run.ends_within(2 * pass(problem));
             let stop = run.stop().or((is_late || tree.is_out_of_time).then_some(Stop::TimeLimit));
             if self.plan.wants_cover() && board.cover().is_none() {
                 match problem.kind() {

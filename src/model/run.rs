@@ -112,6 +112,11 @@ impl Run {
         (is_expired || self.remaining() == Some(Duration::ZERO)).then_some(Stop::TimeLimit)
     }
 
+    /// Whether there is a limit, and no more than this `time` is left.
+    pub(crate) fn ends_within(&self, time: Duration) -> bool {
+        self.remaining().is_some_and(|left| left <= time)
+    }
+
     /// Whether to begin a step that cannot be stopped, and takes about this `time`.
     pub(crate) fn has_time_for(&self, time: Duration) -> bool {
         self.remaining().is_none_or(|left| time <= left + Self::GRACE)

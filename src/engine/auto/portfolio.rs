@@ -64,8 +64,7 @@ impl<'a> Portfolio<'a> {
 
     /// Whether there is something to gain, and time to set a method up and to take in its cover.
     fn can_go_on(&self) -> bool {
-        !self.context.is_over()
-            && self.context.run.remaining().is_none_or(|left| left > 6 * self.pass)
+        !self.context.is_over() && !self.context.run.ends_within(6 * self.pass)
     }
 
     /// This `share` of the time for a method, less what taking in its cover needs.

@@ -54,7 +54,7 @@ pub(crate) fn branch(
     let mut breaks = Breaks::new(context, &tree);
     // A branching that is begun checks both children.
     let branching = 2 * root_time;
-    let is_late = |time| context.run.remaining().is_some_and(|left| left <= time + branching);
+    let is_late = |time| context.run.ends_within(time + branching);
     let time_to_check = loop {
         breaks.take_any(context, &mut tree);
         let time = tree.records.as_ref().map_or(root_time, |records| records.time_to_check);
