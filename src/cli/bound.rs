@@ -1,7 +1,6 @@
 //! `tightcover bound`.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::Args;
 
@@ -10,7 +9,7 @@ use super::print::{self, number};
 use super::{Exit, interrupt_on_signals, progress};
 use crate::device::DeviceChoice;
 use crate::engine::{Job, Report, Settings, Side, Status};
-use crate::files::{Output, time_per_byte};
+use crate::files::Output;
 use crate::model::{Error, Kind, Problem, Result};
 
 #[derive(Args)]
@@ -67,7 +66,7 @@ impl Bound {
         let mut job = Job::start(&settings)?;
         let cover = self.output(self.cover.as_deref(), self.certificate.as_deref())?;
         let certificate = self.output(self.certificate.as_deref(), self.cover.as_deref())?;
-        job.writing = self.certificate.as_deref().map_or(Duration::ZERO, time_per_byte);
+        self.certificate.iter().for_each(|path| job.expect_certificate(path));
 
         // A file on standard output takes the place of the report.
         let outputs = [&cover, &certificate].into_iter().flatten();

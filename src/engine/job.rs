@@ -1,3 +1,4 @@
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -21,7 +22,7 @@ pub struct Job {
     plan: Plan,
     branching: Branching,
     /// How long each byte of the certificate will take to write. Zero if that is not on this clock.
-    pub(crate) writing: Duration,
+    writing: Duration,
 }
 
 impl Job {
@@ -52,6 +53,16 @@ impl Job {
             branching,
             writing: Duration::ZERO,
         })
+    }
+
+    /// Has the run end early enough to write its certificate to `path` within the time limit.
+    pub(crate) fn expect_certificate(&mut self, path: &Path) {
+        if self.run.remaining().is_some() {
+            let numbers = (1..2000).map(|k| format!("{},", 1.0 / f64::from(k)));
+            let (text, start) = (numbers.collect::<String>(), Instant::now());
+            crate::files::rehearse(path, |out| out.write_all(text.as_bytes())).ok();
+            self.writing = start.elapsed() / text.len() as u32;
+        }
     }
 
     /// Like [`read`](crate::read), on this job's clock and threads.

@@ -4,7 +4,6 @@ use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
 
 pub(super) const BUFFER: usize = 1 << 16;
 
@@ -57,14 +56,12 @@ impl Compression {
     }
 }
 
-/// About how long it takes to spell out a byte of numbers, and to write it to a file of this name.
-pub(crate) fn time_per_byte(path: &Path) -> Duration {
-    Duration::from_nanos(match Compression::of_name(path) {
-        None => 8,
-        Some(Compression::Zstd) => 15,
-        Some(Compression::Gzip) => 30,
-        Some(Compression::Xz | Compression::Bzip2) => 140,
-    })
+/// Does all the work of writing `body` to a file of this name but keeps nothing, to be timed.
+pub(crate) fn rehearse(
+    path: &Path,
+    body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    write(Compression::of_name(path), &mut io::sink(), body)
 }
 
 /// The name of the file in lower case, without the extension of its compression.

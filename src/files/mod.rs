@@ -6,7 +6,7 @@ mod limits;
 mod output;
 mod watch;
 
-pub(crate) use compression::{plain_name, time_per_byte};
+pub(crate) use compression::{plain_name, rehearse};
 pub(crate) use input::{open, place, read_whole};
 pub(crate) use limits::check_size;
 pub(crate) use output::Output;

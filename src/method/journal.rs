@@ -43,6 +43,7 @@ impl Journal {
             lower: lower.max(last.lower),
             upper,
             nodes: entries.nodes,
+            ..Progress::default()
         };
         if (now.lower, now.upper) != (last.lower, last.upper) {
             entries.history.push(now);
@@ -82,7 +83,7 @@ impl Journal {
             entry.upper = entry.upper.zip(upper).map(|(then, now)| then.max(now));
         }
         let (time, nodes) = (self.started.elapsed().as_secs_f64(), self.entries().nodes);
-        history.push(Progress { time, lower, upper, nodes });
+        history.push(Progress { time, lower, upper, nodes, ..Progress::default() });
         history.dedup_by_key(|entry| (entry.lower, entry.upper));
         history
     }

@@ -42,6 +42,13 @@ pub struct Progress {
     /// The nodes of the search tree so far.
     #[serde(skip)]
     pub nodes: u64,
+    /// The stage that the run is in, such as `presolve`.
+    #[serde(skip)]
+    pub stage: &'static str,
+    /// The method that has just improved a bound. Empty where none has: a stage has begun, or the
+    /// tree has grown.
+    #[serde(skip)]
+    pub method: &'static str,
 }
 
 /// Why a run must end.
