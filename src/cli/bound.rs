@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::{Effort, Instance};
+use super::arguments::Effort;
+use super::input::Instance;
 use super::print::{self, number};
 use super::{Exit, interrupt_on_signals, progress};
 use crate::device::DeviceChoice;

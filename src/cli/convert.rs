@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::arguments::Instance;
 use super::info::Outline;
+use super::input::Instance;
 use super::{Exit, interrupt_on_signals, print};
 use crate::files::Output;
 use crate::formats::{Format, Writer};

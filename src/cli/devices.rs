@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::arguments::Reading;
+use super::input::Reading;
 use super::{Exit, print};
 use crate::device::conformance::{check_names, self_test};
 use crate::device::{Cpu, Cuda, Device, describe_devices, explain_auto};

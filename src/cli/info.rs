@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Exit;
-use super::arguments::Instance;
+use super::input::Instance;
 use super::print::{self, counted, number};
 use crate::certify::granule;
 use crate::model::{Id, Kind, Pattern, Problem, Result};

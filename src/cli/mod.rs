@@ -5,6 +5,7 @@ mod bound;
 mod convert;
 mod devices;
 mod info;
+mod input;
 mod manual;
 mod methods;
 mod print;

@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use clap::Args;
 use serde_json::json;
 
-use super::arguments::Reading;
+use super::input::Reading;
 use super::{Exit, print};
 use crate::engine;
 use crate::experiment::speedup::{Field, Method, Record, Workload};

@@ -7,7 +7,8 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use super::arguments::{Effort, Reading};
+use super::arguments::Effort;
+use super::input::Reading;
 use super::{Exit, interrupt_on_signals, print};
 use crate::experiment::sweep::{self, Group, Options, Record, Request, Shard, summarize};
 use crate::model::Result;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::Instance;
+use super::input::Instance;
 use super::{Exit, print};
 use crate::certify::{Verdict, verify};
 use crate::model::Result;

@@ -33,9 +33,6 @@ pub(crate) trait Device: Sync + linear::LinearDevice + nodes::NodeDevice {
 
     /// Lays `problem` out on the device. Only PDHG serves partitions and packings.
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>>;
-
-    /// Lays out one message for each nonzero of `problem`.
-    fn max_sum<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn MaxSum + 'a>>;
 }
 
 /// An instance that is resident on a device.
@@ -46,6 +43,8 @@ pub(crate) trait Matrix {
     fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>>;
 
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>>;
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>>;
 }
 
 /// A method that improves Lagrange multipliers.

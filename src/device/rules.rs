@@ -1,13 +1,13 @@
 //! The scalar decisions of the ascents: step lengths, restarts and the primal weight.
 
-/// How the subgradient method sizes its steps: `agility * (target - bound) / |g|^2`.
+/// How the subgradient method sizes its steps: `step_factor * (target - bound) / |g|^2`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Schedule {
     /// An upper bound on the optimum.
     pub(crate) target: f64,
     /// The thesis's pi, at the start.
-    pub(crate) agility: f64,
-    /// How many iterations in a row may fail to improve the bound before the agility is halved.
+    pub(crate) step_factor: f64,
+    /// How many iterations in a row may fail to improve the bound before the step factor is halved.
     pub(crate) patience: u32,
 }
 
@@ -26,14 +26,14 @@ impl StepRule {
 
     /// The step to take from multipliers with this bound and squared subgradient norm.
     pub(super) fn step(&mut self, bound: f64, norm: f64) -> f64 {
-        let Schedule { target, agility, patience } = self.schedule;
+        let Schedule { target, step_factor, patience } = self.schedule;
         self.failures = if bound > self.best { 0 } else { self.failures + 1 };
         self.best = self.best.max(bound);
         if self.failures == patience {
-            (self.schedule.agility, self.failures) = (agility / 2.0, 0);
+            (self.schedule.step_factor, self.failures) = (step_factor / 2.0, 0);
         }
         // A zero subgradient is an exact cover that meets the bound.
-        if norm == 0.0 { 0.0 } else { agility * (target - bound).max(0.0) / norm }
+        if norm == 0.0 { 0.0 } else { step_factor * (target - bound).max(0.0) / norm }
     }
 }
 

@@ -24,12 +24,12 @@ pub(super) const METHOD: Method = Method {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Recipe {
     pub(crate) iterations: u32,
-    agility: f64,
+    step_factor: f64,
     patience: u32,
 }
 
 impl Recipe {
-    pub(crate) const THESIS: Self = Self { iterations: 200, agility: 2.0, patience: 4 };
+    pub(crate) const THESIS: Self = Self { iterations: 200, step_factor: 2.0, patience: 4 };
 
     pub(crate) const PARAMETERS: &[(&str, &str)] = &[
         ("iterations=200", "how many steps to take"),
@@ -42,10 +42,10 @@ impl Recipe {
             iterations: parameters
                 .take("iterations")?
                 .map_or(Self::THESIS.iterations, NonZeroU32::get),
-            agility: parameters.take("pi")?.unwrap_or(Self::THESIS.agility),
+            step_factor: parameters.take("pi")?.unwrap_or(Self::THESIS.step_factor),
             patience: parameters.take("patience")?.map_or(Self::THESIS.patience, NonZeroU32::get),
         };
-        if recipe.agility > 0.0 && recipe.agility <= 2.0 {
+        if recipe.step_factor > 0.0 && recipe.step_factor <= 2.0 {
             Ok(recipe)
         } else {
             Err(parameters.error("`pi` must be above 0 and at most 2"))
@@ -56,7 +56,7 @@ impl Recipe {
     pub(crate) fn schedule(self, problem: &Problem) -> Schedule {
         let target =
             problem.rows().keys().map(|row| problem.costs()[problem.cheapest_column(row)]).sum();
-        Schedule { target, agility: self.agility, patience: self.patience }
+        Schedule { target, step_factor: self.step_factor, patience: self.patience }
     }
 }
 

@@ -20,11 +20,10 @@ pub(super) const METHOD: Method = Method {
     configure: |parameters| {
         let iterations = parameters.take("iterations")?.map_or(1000, NonZeroU32::get);
         Ok(Box::new(move |context: &mut Context| {
-            context.unload();
-            let Context { problem, board, device, run, .. } = context;
+            let Context { problem, board, run, .. } = &*context;
             board.offer_cover(anneal(
                 problem,
-                &mut *device.max_sum(problem)?,
+                &mut *context.matrix()?.max_sum()?,
                 iterations,
                 &mut run.rng(0),
                 run,

@@ -20,7 +20,7 @@ pub(super) fn subgradient(device: &dyn Device, problem: &Problem) -> Result<()> 
     let mut rng = run.rng(0);
     let start: Vec<f64> = (0..problem.row_count()).map(|_| rng.random::<f64>() / 4.0).collect();
     let target = problem.costs().iter().sum::<f64>() / 2.0;
-    let schedule = Schedule { target, agility: 0.05, patience: 2 };
+    let schedule = Schedule { target, step_factor: 0.05, patience: 2 };
     let mut tested = matrix.subgradient(&start, schedule)?;
     let mut reference = Reference::new(problem, &start, schedule);
     let repeats = has_repeated_points(problem);

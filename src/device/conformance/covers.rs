@@ -9,7 +9,7 @@ use crate::model::{Col, Problem, Result, Run};
 /// It fixes just the columns that it should, and ends in a cover.
 pub(super) fn rounding(device: &dyn Device, problem: &Problem) -> Result<()> {
     let (run, matrix) = (Run::unlimited(), device.load(problem)?);
-    let schedule = |left| Schedule { target: 20.0 * left as f64, agility: 0.1, patience: 2 };
+    let schedule = |left| Schedule { target: 20.0 * left as f64, step_factor: 0.1, patience: 2 };
 
     // One iteration leaves the best multipliers as they were, and sums of these are exact.
     let mut rng = run.rng(0);
@@ -59,7 +59,8 @@ pub(super) fn max_sum(device: &dyn Device, problem: &Problem) -> Result<()> {
     let run = Run::unlimited();
     let mut rng = run.rng(0);
     let costs: Vec<f32> = problem.costs().iter().map(|_| 0.5 + rng.random::<f32>()).collect();
-    let mut max_sum = device.max_sum(problem)?;
+    let matrix = device.load(problem)?;
+    let mut max_sum = matrix.max_sum()?;
     max_sum.restart(&vec![1.0; costs.len()], 0.5)?;
     max_sum.advance(1, 0.0, &run)?;
     max_sum.restart(&costs, DAMPING)?;

@@ -51,7 +51,7 @@ pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
     let matrix = device.load_program(&program)?;
     let start = program.import(&vec![0.5; x.len()], &vec![0.1; rows.len()], None);
 
-    let schedule = Schedule { target: optimum, agility: 1.0, patience: 4 };
+    let schedule = Schedule { target: optimum, step_factor: 1.0, patience: 4 };
     let mut subgradient = matrix.subgradient(&start.y, schedule)?;
     let bound = subgradient.advance(6, &run)?.bound;
     let expected = lagrangean(program.export(subgradient.multipliers()?));

@@ -16,11 +16,10 @@ mod subgradient;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use self::dense::DenseLayout;
-use self::max_sum::CpuMaxSum;
 use self::resident::Resident;
 use self::simd::Width;
 use self::sliced::SlicedLayout;
-use super::{Device, Matrix, MaxSum};
+use super::{Device, Matrix};
 use crate::model::{Problem, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -63,9 +62,5 @@ impl Device for Cpu {
             Some(layout) => Box::new(Resident::new(*self, problem, layout)),
             None => Box::new(Resident::new(*self, problem, SlicedLayout::new(problem))),
         })
-    }
-
-    fn max_sum<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn MaxSum + 'a>> {
-        Ok(Box::new(CpuMaxSum::new(self.width, problem)?))
     }
 }

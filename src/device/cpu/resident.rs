@@ -4,13 +4,14 @@ use rayon::prelude::*;
 
 use super::Cpu;
 use super::layout::Layout;
+use super::max_sum::CpuMaxSum;
 use super::pdhg::CpuPdhg;
 use super::rounding::CpuRounding;
 use super::shards::zeros;
 use super::simd::{Block, LANES, Slots};
 use super::subgradient::CpuSubgradient;
 use crate::device::layout::Scale;
-use crate::device::{Ascent, Iterate, Matrix, Pdhg, Rounding, Schedule};
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
 use crate::model::{Id, Problem, Result, Row};
 
 pub(super) struct Resident<'a, L> {
@@ -85,5 +86,9 @@ impl<L: Layout> Matrix for Resident<'_, L> {
 
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
         Ok(Box::new(CpuRounding::new(self.cpu, self.problem, self, start)))
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        Ok(Box::new(CpuMaxSum::new(self.cpu.width, self.problem)?))
     }
 }

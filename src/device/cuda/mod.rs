@@ -17,11 +17,10 @@ use std::time::Instant;
 
 use self::dense::DenseLayout;
 use self::driver::{Buffer, Driver, Gpu};
-use self::max_sum::CudaMaxSum;
 use self::resident::Resident;
 use self::sliced::SlicedLayout;
 use super::layout::Dense;
-use super::{Device, Matrix, MaxSum};
+use super::{Device, Matrix};
 use crate::model::{Error, Problem, Result};
 
 // As in kernels/common.cuh.
@@ -138,9 +137,5 @@ impl Device for Cuda {
             }
             None => Box::new(Resident::new(gpu, problem, SlicedLayout::new(gpu, problem)?)?),
         })
-    }
-
-    fn max_sum<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn MaxSum + 'a>> {
-        Ok(Box::new(CudaMaxSum::new(self.gpu, problem)?))
     }
 }

@@ -2,11 +2,12 @@
 
 use super::driver::{Buffer, Gpu, Launch, Loop, Module, Plain};
 use super::layout::Layout;
+use super::max_sum::CudaMaxSum;
 use super::pdhg::CudaPdhg;
 use super::rounding::CudaRounding;
 use super::subgradient::CudaSubgradient;
 use crate::device::layout::Scale;
-use crate::device::{Ascent, Iterate, Matrix, Pdhg, Rounding, Schedule};
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
 use crate::model::{Problem, Result};
 
 pub(super) struct Resident<'a, L> {
@@ -114,5 +115,9 @@ impl<L: Layout> Matrix for Resident<'_, L> {
 
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
         Ok(Box::new(CudaRounding::new(self, start)?))
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        Ok(Box::new(CudaMaxSum::new(self.gpu, self.problem)?))
     }
 }

@@ -13,7 +13,7 @@ twins! {
     struct StepRule {
         best: f64,
         target: f64,
-        agility: f64,
+        step_factor: f64,
         patience: u32,
         failures: u32,
     }
@@ -76,9 +76,9 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
     }
 
     /// Goes back to the best multipliers, and forgets their bound.
-    pub(super) fn start(&self, Schedule { target, agility, patience }: Schedule) -> Result<()> {
+    pub(super) fn start(&self, Schedule { target, step_factor, patience }: Schedule) -> Result<()> {
         let target = target / self.matrix.scale.unit;
-        let rule = StepRule { best: f64::NEG_INFINITY, target, agility, patience, failures: 0 };
+        let rule = StepRule { best: f64::NEG_INFINITY, target, step_factor, patience, failures: 0 };
         let start = Start { method: self.arguments, rule };
         self.matrix.launch((KERNELS, "start"), Over::Rows, (self.view, start))?.start()
     }

@@ -68,7 +68,7 @@ mod tests {
     #[test]
     fn follows_table_2_2_of_the_thesis() {
         let problem = samples::matrix(&[1.0; 5], &[&[0, 1, 2], &[1, 2, 4], &[0, 3, 4]]);
-        let schedule = Schedule { target: 3.0, agility: 2.0, patience: 4 };
+        let schedule = Schedule { target: 3.0, step_factor: 2.0, patience: 4 };
         let mut method = Reference::new(&problem, &[0.3, 0.2, 0.8], schedule);
         for expected in [[0.3, 0.2, 0.0], [1.97, 1.87, 1.67], [0.0, 0.0, 0.0]] {
             method.iterate();

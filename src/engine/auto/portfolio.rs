@@ -116,7 +116,8 @@ impl<'a> Portfolio<'a> {
     /// Absorbs a cover from max-sum, and returns its cost.
     fn pass_messages(&mut self, iterations: u32, run: &Run) -> Result<f64> {
         let Context { problem, device, .. } = self.context;
-        let (mut messages, mut rng) = (device.max_sum(problem)?, run.rng(iterations.into()));
+        let matrix = device.load(problem)?;
+        let (mut messages, mut rng) = (matrix.max_sum()?, run.rng(iterations.into()));
         let cover = max_sum::anneal(problem, &mut *messages, iterations, &mut rng, run)?;
         self.absorb(&cover);
         Ok(problem.cost_of(&cover))

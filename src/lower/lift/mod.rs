@@ -111,7 +111,7 @@ pub(super) fn lift(
         // The thesis aims at the number of points, and halves its steps after 4 failures. With this
         // many multipliers, they then vanish long before the bound moves.
         let patience = (iterations / 30).max(4);
-        let schedule = Schedule { target: 2.0 * board.relaxation(), agility: 2.0, patience };
+        let schedule = Schedule { target: 2.0 * board.relaxation(), step_factor: 2.0, patience };
         let (mut ascent, mut left) = (matrix.subgradient(&start.y, schedule)?, iterations);
         while left > 0 && !prover.is_over(0.0) {
             let done = ascent.advance(left.min(BLOCK), run)?.iterations;

@@ -35,7 +35,7 @@ fn subgradient_follows_akters_table_2_2() {
 
     let cpu = Cpu::detect();
     let matrix = cpu.load(&problem).unwrap();
-    let schedule = Schedule { target: 3.0, agility: 2.0, patience: 4 };
+    let schedule = Schedule { target: 3.0, step_factor: 2.0, patience: 4 };
     let (mut ascent, mut best) = (matrix.subgradient(&start, schedule).unwrap(), f64::MIN);
     for [bound, ..] in subgradient_steps(&problem, start).take(16) {
         best = best.max(bound);

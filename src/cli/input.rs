@@ -1,0 +1,56 @@
+//! The arguments that name an instance, and say how to read it.
+
+use std::path::Path;
+
+use clap::Args;
+
+use super::print;
+use crate::engine;
+use crate::formats::{Format, ReadOptions};
+use crate::generate::is_spec;
+use crate::model::{Kind, Problem, Result};
+
+/// How to read an instance.
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub(super) struct Reading {
+    /// The file's format, where its content and name leave it open
+    #[arg(long, value_name = "NAME")]
+    format: Option<Format>,
+    /// How often each row is to be covered, where the file does not say
+    #[arg(long, value_name = "KIND")]
+    problem: Option<Kind>,
+    /// The columns of a table to read, by name or by number from 1
+    #[arg(long, value_name = "X,Y,Z", value_delimiter = ',')]
+    columns: Vec<String>,
+}
+
+impl Reading {
+    pub(super) fn options(&self) -> ReadOptions {
+        ReadOptions { format: self.format, kind: self.problem, columns: self.columns.clone() }
+    }
+}
+
+/// One instance.
+#[derive(Args)]
+pub(super) struct Instance {
+    /// A file, - for standard input, or a spec such as 'grid:120^3,p=0.4,seed=1'
+    #[arg(value_name = "INSTANCE")]
+    pub(super) name: String,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+impl Instance {
+    /// Reads it, and shows what was assumed.
+    pub(super) fn read(&self) -> Result<Problem> {
+        let problem = engine::read(&self.name, &self.reading.options())?;
+        print::warnings(&problem.source.warnings);
+        Ok(problem)
+    }
+
+    /// The file that no output may overwrite.
+    pub(super) fn path(&self) -> Option<&Path> {
+        (!is_spec(&self.name)).then(|| Path::new(&self.name))
+    }
+}
