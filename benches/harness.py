@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import instances
 import peers
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,32 @@ class Bench:
     """Whether to take a sample of each family, with the same limits."""
     cache: Path | None = None
     """Where the peers' answers are kept, so that an interrupted benchmark can go on."""
+    baseline: Path | None = None
+    """Another binary of ours, to compare with."""
+    families: Sequence[str] = ()
+    """The only families to run, if any are named."""
+    details: bool = False
+    """Whether to print a line for each run."""
+    timeout: float = 3600
+    """The seconds after which a process of ours is killed."""
+
+    def chosen(self, families: Mapping[str, T]) -> dict[str, T]:
+        """Those of a suite's `families` that were asked for."""
+        if unknown := set(self.families) - set(families):
+            sys.exit(f"no family {', '.join(sorted(unknown))}; there are {', '.join(families)}")
+        return {name: families[name] for name in self.families or families}
+
+    def detail(self, line: str) -> None:
+        if self.details:
+            print(line, file=sys.stderr, flush=True)
+
+    def arguments(self, case: str) -> list[str]:
+        """The words of `case`: a spec or the pattern of one public file, then any flags."""
+        instance, *flags = case.split()
+        if ":" not in instance:
+            (file,) = self.known(instance)
+            instance = str(file.path)
+        return [instance, *flags]
 
     def known(self, *patterns: str) -> list[instances.Known]:
         return instances.known(self.data, *patterns)
@@ -62,7 +92,12 @@ class Bench:
         command = [str(self.binary), *map(str, arguments), "--json"]
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             assert process.stdout is not None
-            output = process.stdout.read()
+            watchdog = threading.Timer(self.timeout, os.kill, [process.pid, signal.SIGKILL])
+            watchdog.start()
+            try:
+                output = process.stdout.read()
+            finally:
+                watchdog.cancel()
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)

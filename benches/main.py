@@ -8,11 +8,10 @@ import re
 import tempfile
 from pathlib import Path
 
-import charts
 from harness import Bench, Table
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parent.parent
+ROOT = HERE.parent
 PAGE = ROOT / "docs" / "performance.md"
 SUITES = sorted(path.stem for path in HERE.glob("suites/[a-z]*.py"))
 
@@ -21,6 +20,8 @@ def section(table: Table) -> str:
     """The table for the performance page, after drawing any picture of it."""
     if not table.seconds:
         return table.markdown()
+    import charts
+
     picture = f"images/{table.title.lower().replace(' ', '-')}.png"
     charts.draw(table, PAGE.parent / picture)
     return f"{table.markdown()}\n![{table.title}]({picture})\n"
@@ -42,11 +43,23 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/tightcover")
     parser.add_argument("--data", type=Path, default=ROOT / "datasets/public")
     parser.add_argument("--quick", action="store_true", help="take a sample of each family")
+    parser.add_argument("--baseline", type=Path, help="another binary, for the baseline suite")
+    parser.add_argument(
+        "--family",
+        action="append",
+        default=[],
+        help="in limits and baseline, run only this family; may be given more than once",
+    )
+    parser.add_argument(
+        "--details", action="store_true", help="in limits and baseline, print a line for each run"
+    )
     parser.add_argument("--cache", type=Path, help="keep the peers' answers in this folder")
     parser.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+    if arguments.family and arguments.publish:
+        parser.error("--publish needs every family")
 
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(
@@ -55,13 +68,16 @@ def main() -> None:
             Path(scratch),
             arguments.quick,
             arguments.cache,
+            arguments.baseline and arguments.baseline.resolve(),
+            arguments.family,
+            arguments.details,
         )
         for suite in arguments.suites or SUITES:
             tables = []
             for table in importlib.import_module(f"suites.{suite}").run(bench):
                 tables.append(table)
                 print(table.markdown(), flush=True)
-            if arguments.publish:
+            if arguments.publish and tables:
                 publish(suite, tables)
 
 
