@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Once;
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
+use strum::VariantArray;
 
 use crate::formats::{self, Format, ReadOptions, Writer};
 use crate::model::{Col, Interrupt, Problem, Run};
@@ -82,7 +82,7 @@ fn write_and_read(problem: &Problem, choice: usize) {
     if problem.row_count() + problem.column_count() + problem.nonzero_count() > 1000 {
         return;
     }
-    let formats = Format::value_variants().iter();
+    let formats = Format::VARIANTS.iter();
     let writers: Vec<_> = formats.filter_map(|&format| Writer::new(problem, format).ok()).collect();
     let (writer, mut text) = (&writers[choice % writers.len()], Vec::new());
     writer.write(&mut text).unwrap();

@@ -40,4 +40,4 @@ pub use certify::{Verdict, verify};
 pub use device::DeviceChoice;
 pub use engine::{Report, Settings, Status, bound, read, solve};
 pub use formats::{Format, ReadOptions};
-pub use model::{Error, Interrupt, Kind, Problem, Progress, Result};
+pub use model::{Error, GraphProblem, Interrupt, Kind, Problem, Progress, Result};

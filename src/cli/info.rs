@@ -33,6 +33,7 @@ impl Info {
 pub(super) struct Outline {
     instance: String,
     format: &'static str,
+    reading: String,
     problem: Kind,
     rows: usize,
     columns: usize,
@@ -44,6 +45,7 @@ impl Outline {
         Self {
             instance,
             format,
+            reading: problem.reading(),
             problem: problem.kind(),
             rows: problem.row_count(),
             columns: problem.column_count(),
@@ -55,6 +57,7 @@ impl Outline {
     pub(super) fn lines(&self, label: &'static str) -> Vec<(&'static str, String)> {
         vec![
             (label, format!("{} ({})", self.instance, self.format)),
+            ("reading", self.reading.clone()),
             ("problem", self.problem.to_string()),
             ("size", print::size(self.rows, self.columns, self.nonzeros)),
         ]

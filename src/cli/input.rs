@@ -1,14 +1,34 @@
 //! The arguments that name an instance, and say how to read it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
+use strum::{EnumMessage, VariantArray};
 
 use super::print;
 use crate::engine;
 use crate::formats::{Format, ReadOptions};
 use crate::generate::is_spec;
-use crate::model::{Kind, Problem, Result};
+use crate::model::{GraphProblem, Kind, Problem, Result};
+
+/// Lets an enum of a lower layer be the value of a flag, with its documentation as the help.
+macro_rules! flag_values {
+    ($($name:ty),*) => {$(
+        impl ValueEnum for $name {
+            fn value_variants<'a>() -> &'a [Self] {
+                Self::VARIANTS
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                let help = self.get_documentation()?.trim_end_matches('.');
+                Some(PossibleValue::new(<&str>::from(self)).help(help))
+            }
+        }
+    )*};
+}
+
+flag_values!(Format, GraphProblem, Kind);
 
 /// How to read an instance.
 #[derive(Args)]
@@ -23,11 +43,31 @@ pub(super) struct Reading {
     /// The columns of a table to read, by name or by number from 1
     #[arg(long, value_name = "X,Y,Z", value_delimiter = ',')]
     columns: Vec<String>,
+    /// Swap what is to be covered with what covers it
+    #[arg(long)]
+    transpose: bool,
+    /// Read distances or coordinates: a site covers the demands this near or nearer (kilometres, for latitude and longitude)
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    radius: Option<f64>,
+    /// The coordinates of the sites [default: the demands themselves]
+    #[arg(long, value_name = "FILE", requires = "radius")]
+    sites: Option<PathBuf>,
+    /// What to find in a graph
+    #[arg(long, value_name = "PROBLEM")]
+    graph: Option<GraphProblem>,
 }
 
 impl Reading {
     pub(super) fn options(&self) -> ReadOptions {
-        ReadOptions { format: self.format, kind: self.problem, columns: self.columns.clone() }
+        ReadOptions {
+            format: self.format,
+            kind: self.problem,
+            columns: self.columns.clone(),
+            transpose: self.transpose,
+            radius: self.radius,
+            sites: self.sites.clone(),
+            graph: self.graph,
+        }
     }
 }
 

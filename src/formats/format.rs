@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use strum::VariantArray;
 
 use super::{
     Input, coursera, fimi, graphs, mtx, orlib, pace_hs, points, program, quadratic, rail, sets,
@@ -12,7 +13,20 @@ use super::{
 use crate::model::{Error, Kind, Problem, Result};
 
 /// A file format for instances.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumMessage,
+    strum::IntoStaticStr,
+    VariantArray,
+)]
+#[serde(rename_all = "kebab-case", try_from = "String")]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Format {
     /// A table or .npy array with a point in each row
@@ -49,23 +63,7 @@ pub enum Format {
 
 impl Format {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Points => "points",
-            Self::Orlib => "orlib",
-            Self::Rail => "rail",
-            Self::Spp => "spp",
-            Self::Steiner => "steiner",
-            Self::PaceHs => "pace-hs",
-            Self::PaceDs => "pace-ds",
-            Self::Dimacs => "dimacs",
-            Self::Mps => "mps",
-            Self::Lp => "lp",
-            Self::Coursera => "coursera",
-            Self::Fimi => "fimi",
-            Self::Mtx => "mtx",
-            Self::Sets => "sets",
-            Self::Quadratic => "quadratic",
-        }
+        self.into()
     }
 
     pub(super) fn read(self, input: &Input) -> Result<Problem> {
@@ -123,12 +121,21 @@ impl fmt::Display for Format {
     }
 }
 
+impl TryFrom<String> for Format {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self> {
+        name.parse()
+    }
+}
+
 impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        ValueEnum::from_str(name, true).map_err(|_| {
-            let known: Vec<_> = Self::value_variants().iter().map(|format| format.name()).collect();
+        let found = Self::VARIANTS.iter().find(|format| format.name().eq_ignore_ascii_case(name));
+        found.copied().ok_or_else(|| {
+            let known: Vec<_> = Self::VARIANTS.iter().map(|format| format.name()).collect();
             Error::Setting(format!("unknown format `{name}`; choose from {}", known.join(", ")))
         })
     }

@@ -9,6 +9,7 @@ mod input;
 mod lists;
 mod mtx;
 mod names;
+mod options;
 mod orlib;
 mod pace_hs;
 mod points;
@@ -30,6 +31,7 @@ pub(crate) use cover::write_cover;
 pub use format::Format;
 use input::Input;
 use lists::Lists;
+pub use options::ReadOptions;
 pub(crate) use points::{points_from_array, points_from_cells};
 pub(crate) use table::text_cell;
 use tokens::Tokens;
@@ -37,19 +39,6 @@ pub(crate) use write::Writer;
 
 use crate::files;
 use crate::model::{Error, Kind, Problem, Result, Run};
-
-/// What a file may leave open.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The format, where content and name do not settle it.
-    pub format: Option<Format>,
-    /// How often each row is to be covered, where the file does not say.
-    pub kind: Option<Kind>,
-    /// The columns of a table to read, by name or by number from 1: the axes of points, or the set,
-    /// the element and perhaps the cost.
-    pub columns: Vec<String>,
-}
 
 /// Reads the instance in a file, or on standard input for `-`.
 pub(crate) fn read(path: &Path, options: &ReadOptions, run: &Run) -> Result<Problem> {

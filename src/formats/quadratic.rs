@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
+use strum::VariantArray;
 
 use super::write::Cost;
 use super::{Input, Tokens, orlib};
@@ -15,8 +15,9 @@ const KEYWORD: &str = "quadratic";
 pub(super) fn banner(tokens: &mut Tokens) -> Result<Kind> {
     const KINDS: &str = "`cover`, `partition` or `packing`";
     tokens.keyword(&[KEYWORD])?;
-    let kind = Kind::from_str(tokens.on_line(KINDS)?.word(KINDS)?, true);
-    let kind = kind.map_err(|_| tokens.expected(KINDS))?;
+    let word = tokens.on_line(KINDS)?.word(KINDS)?;
+    let kind = Kind::VARIANTS.iter().find(|&kind| word.eq_ignore_ascii_case(kind.into()));
+    let kind = *kind.ok_or_else(|| tokens.expected(KINDS))?;
     tokens.end_line()?;
     Ok(kind)
 }

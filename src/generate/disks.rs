@@ -5,7 +5,7 @@
 use super::Stream;
 use super::values::{Count, required};
 use crate::files::check_size;
-use crate::model::{Col, Error, Id, Parameters, Pattern, Problem, Result, Row, Run};
+use crate::model::{Col, Error, Id, Parameters, Pattern, Problem, Result, Row, Run, Terms};
 
 /// Coordinates are whole numbers below this. The thesis does not say how it draws its points.
 const SIDE: u64 = 1000;
@@ -67,5 +67,7 @@ pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
             costs.push(power(reach, alpha));
         }
     }
-    Ok(Problem::from_columns(disks, points.len(), costs))
+    let mut problem = Problem::from_columns(disks, points.len(), costs);
+    problem.source.terms = Terms::plain("point", "disk");
+    Ok(problem)
 }

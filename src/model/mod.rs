@@ -9,6 +9,7 @@ mod pattern;
 mod points;
 mod problem;
 mod quadratic;
+mod reading;
 mod run;
 #[cfg(test)]
 pub(crate) mod samples;
@@ -23,5 +24,7 @@ pub(crate) use points::{AXES, Axis, Labels, Points};
 pub(crate) use problem::{ColumnNames, MAX_COST};
 pub use problem::{Kind, Problem};
 pub(crate) use quadratic::Quadratic;
+pub use reading::GraphProblem;
+pub(crate) use reading::{Noun, Terms};
 pub use run::{Interrupt, Progress};
 pub(crate) use run::{Rng, Run, Stop};

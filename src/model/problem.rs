@@ -6,14 +6,29 @@ use ndarray::Array2;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Axis, Col, Error, Id, MAX_INDEX, Pattern, Points, Quadratic, Result, Row};
+use super::{
+    Axis, Col, Error, Id, MAX_INDEX, Noun, Pattern, Points, Quadratic, Result, Row, Terms,
+};
 
 /// The largest cost. Below it no sum over an instance can overflow an `f64`.
 pub(crate) const MAX_COST: f64 = 1e100;
 
 /// How often each row is to be covered.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumMessage,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Kind {
     /// At least once, at the least cost.
@@ -52,11 +67,7 @@ impl Kind {
 
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Cover => "cover",
-            Self::Partition => "partition",
-            Self::Packing => "packing",
-        })
+        formatter.pad(self.into())
     }
 }
 
@@ -79,6 +90,7 @@ pub(crate) struct Source {
     pub(crate) format: &'static str,
     /// What the input calls its rows. Empty where it only numbers them.
     pub(crate) row_names: Vec<String>,
+    pub(crate) terms: Terms,
     /// What the reader assumed, for the user to see.
     pub(crate) warnings: Vec<String>,
 }
@@ -159,7 +171,10 @@ impl Problem {
         let (points, rows) = Points::with_lines(axes, ranks);
         let columns = rows.transposed(points.line_count());
         let costs = rayon::iter::repeat_n(1.0, points.line_count()).collect();
-        Self { names: ColumnNames::Lines(points), ..Self::from_both(rows, columns, costs) }
+        let axes = Vec::from_iter(points.axes().iter().map(|axis| axis.name.as_str())).join(", ");
+        let terms = Terms::new(Noun::new("point", axes), Noun::new("axis-parallel line", ""));
+        let (names, source) = (ColumnNames::Lines(points), Source { terms, ..Source::default() });
+        Self { names, source, ..Self::from_both(rows, columns, costs) }
     }
 
     fn from_both(rows: Pattern<Row, Col>, columns: Pattern<Col, Row>, costs: Vec<f64>) -> Self {
@@ -214,6 +229,19 @@ impl Problem {
     #[must_use]
     pub fn kind(&self) -> Kind {
         self.kind
+    }
+
+    /// The question that the instance asks, as one sentence in the terms of its input.
+    ///
+    /// ```
+    /// let triangle = tightcover::Problem::new(vec![1.0; 3], [[0, 1], [1, 2], [0, 2]])?;
+    /// assert_eq!(triangle.reading(), "Cover 3 rows with 3 columns");
+    /// # Ok::<(), tightcover::Error>(())
+    /// ```
+    #[must_use]
+    pub fn reading(&self) -> String {
+        let sentence = self.source.terms.sentence(self.kind, self.row_count(), self.column_count());
+        if self.quadratic.is_some() { sentence + ", with quadratic costs" } else { sentence }
     }
 
     /// The number of things to cover.

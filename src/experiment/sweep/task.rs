@@ -73,7 +73,12 @@ impl Options {
     /// If the format is unknown.
     pub fn reading(&self) -> Result<ReadOptions> {
         let format = self.format.as_deref().map(str::parse).transpose()?;
-        Ok(ReadOptions { format, kind: self.problem, columns: self.columns.clone() })
+        Ok(ReadOptions {
+            format,
+            kind: self.problem,
+            columns: self.columns.clone(),
+            ..ReadOptions::default()
+        })
     }
 
     /// Those that differ from the default, such as `solve=true time_limit=5.0`.

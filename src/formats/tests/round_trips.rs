@@ -1,7 +1,7 @@
 use std::collections::BTreeSet;
 
-use clap::ValueEnum;
 use rand::RngExt;
+use strum::VariantArray;
 
 use super::*;
 use crate::generate::generate;
@@ -50,7 +50,7 @@ fn pairs(problem: &Problem) -> BTreeSet<(usize, u32)> {
 fn what_is_written_reads_back_the_same() {
     let mut formats = BTreeSet::new();
     for problem in (0..400).map(arbitrary) {
-        for &format in Format::value_variants() {
+        for &format in Format::VARIANTS {
             if Writer::new(&problem, format).is_err() {
                 continue;
             }
@@ -124,7 +124,7 @@ fn a_format_that_would_lose_something_is_refused() {
 
 #[test]
 fn formats_have_one_name_everywhere() {
-    for format in Format::value_variants() {
+    for format in Format::VARIANTS {
         assert_eq!(format.to_string().parse::<Format>().unwrap(), *format);
     }
 }

@@ -1,0 +1,39 @@
+//! The one definition of the options for reading, which the commands, sweeps and Python share.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::format::Format;
+use crate::model::{GraphProblem, Kind};
+
+/// What a file may leave open.
+///
+/// With serde each field has the name of its flag, and a field at its default is left out.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format, where content and name do not settle it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<Format>,
+    /// How often each row is to be covered, where the file does not say.
+    #[serde(rename = "problem", skip_serializing_if = "Option::is_none")]
+    pub kind: Option<Kind>,
+    /// The columns of a table to read, by name or by number from 1: the axes of points, or the set,
+    /// the element and perhaps the cost, or the site, the demand and the distance.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<String>,
+    /// Swap what is to be covered with what covers it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub transpose: bool,
+    /// The file holds distances or coordinates, and a site covers the demands this near or nearer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radius: Option<f64>,
+    /// The coordinates of the sites, where they are not the demands themselves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sites: Option<PathBuf>,
+    /// The file holds a graph, and this is asked of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub graph: Option<GraphProblem>,
+}

@@ -1,0 +1,144 @@
+//! Saying in one sentence, in the input's own terms, which question an instance asks.
+
+use serde::{Deserialize, Serialize};
+
+use super::Kind;
+
+/// The question that is asked of a graph.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    strum::EnumMessage,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GraphProblem {
+    /// Choose vertices so that each vertex is chosen or has a chosen neighbour.
+    Domination,
+    /// Choose vertices so that each edge has a chosen end.
+    VertexCover,
+}
+
+/// What the input calls its rows or its columns, and where it has them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Noun {
+    singular: &'static str,
+    place: String,
+}
+
+impl Noun {
+    /// `place` may be empty.
+    pub(crate) fn new(singular: &'static str, place: impl Into<String>) -> Self {
+        Self { singular, place: place.into() }
+    }
+
+    fn counted(&self, count: usize) -> String {
+        match self.place.as_str() {
+            "" => counted(count, self.singular),
+            place => format!("{} ({place})", counted(count, self.singular)),
+        }
+    }
+}
+
+/// What the rows and columns of an instance stand for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Terms {
+    /// `condition` ends the sentence, as "within 15" does. It may be empty.
+    Matrix {
+        rows: Noun,
+        columns: Noun,
+        condition: String,
+    },
+    Graph {
+        problem: GraphProblem,
+        edges: usize,
+    },
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        Self::plain("row", "column")
+    }
+}
+
+impl Terms {
+    pub(crate) fn new(rows: Noun, columns: Noun) -> Self {
+        Self::Matrix { rows, columns, condition: String::new() }
+    }
+
+    pub(crate) fn plain(rows: &'static str, columns: &'static str) -> Self {
+        Self::new(Noun::new(rows, ""), Noun::new(columns, ""))
+    }
+
+    pub(super) fn sentence(&self, kind: Kind, row_count: usize, column_count: usize) -> String {
+        match self {
+            Self::Matrix { rows, columns, condition } => {
+                let (rows, columns) = (rows.counted(row_count), columns.counted(column_count));
+                let question = match kind {
+                    Kind::Cover => format!("Cover {rows} with {columns}"),
+                    Kind::Partition => format!("Cover {rows} exactly once with {columns}"),
+                    Kind::Packing => format!("Cover {rows} at most once with {columns}"),
+                };
+                let aim = if kind == Kind::Packing { ", for the greatest value" } else { "" };
+                format!("{}{aim}", format!("{question} {condition}").trim_end())
+            }
+            Self::Graph { problem, edges } => {
+                let question = match (problem, kind) {
+                    (GraphProblem::VertexCover, Kind::Cover) => "Vertex cover",
+                    (GraphProblem::VertexCover, Kind::Partition) => "Independent vertex cover",
+                    (GraphProblem::VertexCover, Kind::Packing) => "Independent set",
+                    (GraphProblem::Domination, Kind::Cover) => "Dominating set",
+                    (GraphProblem::Domination, Kind::Partition) => "Efficient dominating set",
+                    (GraphProblem::Domination, Kind::Packing) => "2-packing",
+                };
+                let (vertices, edges) = (counted(column_count, "vertex"), counted(*edges, "edge"));
+                format!("{question} of a graph with {vertices} and {edges}")
+            }
+        }
+    }
+}
+
+/// `1 row` or `2,500 rows`.
+pub(crate) fn counted(count: usize, singular: &str) -> String {
+    let mut digits = count.to_string();
+    for comma in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(comma, ',');
+    }
+    match (count, singular) {
+        (1, _) => format!("1 {singular}"),
+        (_, "vertex") => format!("{digits} vertices"),
+        _ => format!("{digits} {singular}s"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_sentence_follows_the_kind_of_problem() {
+        let (rows, columns) = (Noun::new("demand", "rows"), Noun::new("site", ""));
+        let terms = Terms::Matrix { rows, columns, condition: "within 15".into() };
+        assert_eq!(
+            [Kind::Cover, Kind::Partition, Kind::Packing].map(|kind| terms.sentence(kind, 1000, 1)),
+            [
+                "Cover 1,000 demands (rows) with 1 site within 15",
+                "Cover 1,000 demands (rows) exactly once with 1 site within 15",
+                "Cover 1,000 demands (rows) at most once with 1 site within 15, for the greatest value",
+            ]
+        );
+        let graph = Terms::Graph { problem: GraphProblem::VertexCover, edges: 8 };
+        assert_eq!(
+            graph.sentence(Kind::Packing, 8, 7),
+            "Independent set of a graph with 7 vertices and 8 edges"
+        );
+    }
+}
