@@ -62,13 +62,5 @@ pub(super) fn from_pairs(
     pairs: Vec<(Row, Col)>,
 ) -> Result<Problem> {
     input.check_size(rows, columns, pairs.len())?;
-    let row_of_pair = pairs.iter().map(|&(row, _)| row).collect();
-    let pairs_of_row = Pattern::<Col, Row>::uniform(pairs.len(), 1, row_of_pair).transposed(rows);
-    let mut pattern = Pattern::new();
-    for (_, list) in pairs_of_row.iter() {
-        input.step()?;
-        pattern.push(list.iter().map(|&pair| pairs[pair].1));
-    }
-    drop((pairs, pairs_of_row));
-    Ok(Problem::from_rows(pattern, vec![1.0; columns]))
+    Ok(Problem::from_pairs(rows, columns, pairs))
 }

@@ -5,6 +5,7 @@ mod cover;
 mod fimi;
 mod format;
 mod graphs;
+mod header;
 mod input;
 mod lists;
 mod mtx;
@@ -29,6 +30,7 @@ use std::path::Path;
 
 pub(crate) use cover::write_cover;
 pub use format::Format;
+pub(crate) use header::{choose_axes, choose_coordinates};
 use input::Input;
 use lists::Lists;
 pub use options::ReadOptions;

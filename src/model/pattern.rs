@@ -101,6 +101,12 @@ impl<K: Id, V: Id> Pattern<K, V> {
         Pattern { starts: Starts::Table(starts), entries, key: PhantomData }
     }
 
+    /// The same lists, with the types of keys and entries exchanged.
+    pub(super) fn swapped(self) -> Pattern<V, K> {
+        let entries = self.entries.into_iter().map(|entry| K::new(entry.index())).collect();
+        Pattern { starts: self.starts, entries, key: PhantomData }
+    }
+
     /// The same matrix with each list ascending and free of repeats.
     pub(crate) fn normalized(self) -> Self {
         if self.iter().all(|(_, list)| list.is_sorted_by(|a, b| a < b)) {

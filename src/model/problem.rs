@@ -1,75 +1,14 @@
 use std::borrow::Cow;
-use std::fmt;
-use std::ops::RangeInclusive;
 
 use ndarray::Array2;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::{
-    Axis, Col, Error, Id, MAX_INDEX, Noun, Pattern, Points, Quadratic, Result, Row, Terms,
+    Axis, Col, Error, Id, Kind, MAX_INDEX, Noun, Pattern, Points, Quadratic, Result, Row, Terms,
 };
 
 /// The largest cost. Below it no sum over an instance can overflow an `f64`.
 pub(crate) const MAX_COST: f64 = 1e100;
-
-/// How often each row is to be covered.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    Serialize,
-    Deserialize,
-    strum::EnumMessage,
-    strum::IntoStaticStr,
-    strum::VariantArray,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-#[non_exhaustive]
-pub enum Kind {
-    /// At least once, at the least cost.
-    #[default]
-    Cover,
-    /// Exactly once, at the least cost.
-    Partition,
-    /// At most once, for the greatest value.
-    Packing,
-}
-
-impl Kind {
-    /// The multipliers that give a valid bound on a [minimised](Problem::minimised) instance.
-    pub(crate) fn multiplier_range(self) -> RangeInclusive<f64> {
-        match self {
-            Self::Cover => 0.0..=f64::INFINITY,
-            Self::Partition => f64::NEG_INFINITY..=f64::INFINITY,
-            Self::Packing => f64::NEG_INFINITY..=0.0,
-        }
-    }
-
-    /// Whether a row may be covered this many `times`.
-    pub(crate) fn allows(self, times: usize) -> bool {
-        match self {
-            Self::Cover => times >= 1,
-            Self::Partition => times == 1,
-            Self::Packing => times <= 1,
-        }
-    }
-
-    /// Turns a cost, bound or multiplier of the user's into one of the minimised instance, and back.
-    pub(crate) fn oriented(self, value: f64) -> f64 {
-        if self == Self::Packing { 0.0 - value } else { value }
-    }
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.into())
-    }
-}
 
 /// What the input calls its columns, so that a cover can be written in its terms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -165,6 +104,16 @@ impl Problem {
         Self::from_both(columns.transposed(row_count), columns, costs)
     }
 
+    /// The instance of unit costs with these nonzeros, which may come in any order and repeat. The
+    /// caller has checked the indices and the size.
+    pub(crate) fn from_pairs(rows: usize, columns: usize, pairs: Vec<(Row, Col)>) -> Self {
+        let row_of_pair = pairs.iter().map(|&(row, _)| row).collect();
+        let of_row = Pattern::<Col, Row>::uniform(pairs.len(), 1, row_of_pair).transposed(rows);
+        let lists = of_row.iter().map(|(_, list)| list.iter().map(|&pair| pairs[pair].1)).collect();
+        drop((pairs, of_row));
+        Self::from_rows(lists, vec![1.0; columns])
+    }
+
     /// Points to cover with axis-parallel lines of unit cost. `ranks` has a row for each point, with
     /// the position of each coordinate among its axis's labels.
     pub(crate) fn from_points(axes: Vec<Axis>, ranks: Array2<u32>) -> Self {
@@ -187,6 +136,37 @@ impl Problem {
     pub(crate) fn with_costs(self, costs: Vec<f64>) -> Self {
         assert_eq!(costs.len(), self.column_count());
         Self { costs, ..self }
+    }
+
+    /// The same instance with names. A side without any keeps its numbers.
+    pub(crate) fn with_names(mut self, rows: Vec<String>, columns: Vec<String>) -> Self {
+        self.source.row_names = rows;
+        if !columns.is_empty() {
+            self.names = ColumnNames::Given(columns);
+        }
+        self
+    }
+
+    /// The same instance, whose [reading](Self::reading) is in these `terms`.
+    pub(crate) fn with_terms(mut self, terms: Terms) -> Self {
+        self.source.terms = terms;
+        self
+    }
+
+    /// The instance of unit costs whose rows are these columns, with their names. Not for points.
+    pub(crate) fn transposed(self) -> Self {
+        let Self { kind, rows, columns, names, mut source, .. } = self;
+        let (first, row_names) = match names {
+            ColumnNames::Given(names) => (1, names),
+            ColumnNames::From(first) => (first, Vec::new()),
+            ColumnNames::Lines(_) => unreachable!("lines cannot be covered by points"),
+        };
+        let column_names = std::mem::take(&mut source.row_names);
+        source.terms = source.terms.transposed();
+        let costs = vec![1.0; rows.len()];
+        let problem = Self::from_both(columns.swapped(), rows.swapped(), costs);
+        Self { kind, names: ColumnNames::From(first), source, ..problem }
+            .with_names(row_names, column_names)
     }
 
     /// The same matrix and costs as another kind of problem.

@@ -2,6 +2,14 @@
 
 use super::{Col, Id, Pattern, Problem};
 
+/// The sum of two costs, unless rounding would lose more than the last digits of the smaller.
+pub(crate) fn checked_sum(a: f64, b: f64) -> Option<f64> {
+    let (large, small) = if a.abs() < b.abs() { (b, a) } else { (a, b) };
+    // Dekker's two-sum: this is the rounding error, exactly.
+    let error = small - ((large + small) - large);
+    (error.abs() <= (1e-6 * small.abs()).min(1e-3)).then_some(a + b)
+}
+
 /// The matrix `D` of the objective `cx + x'Dx`, as it was given: it need not be symmetric.
 #[derive(Clone, Debug)]
 pub(crate) struct Quadratic {
@@ -11,6 +19,14 @@ pub(crate) struct Quadratic {
 }
 
 impl Quadratic {
+    /// The first place whose repeated `entries` cannot be [added up](checked_sum). Sorts them.
+    pub(crate) fn lossy_repeat(entries: &mut [(Col, Col, f64)]) -> Option<(Col, Col)> {
+        entries.sort_by_key(|&(i, j, _)| (i, j));
+        let mut places = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        let sum = |place: &[(Col, Col, f64)]| place.iter().map(|e| e.2).try_fold(0.0, checked_sum);
+        places.find(|place| sum(place).is_none()).map(|place| (place[0].0, place[0].1))
+    }
+
     /// From entries in any order, whose repeats add up. The caller has checked that they lie within
     /// `columns`, and that their sizes are at most [`MAX_COST`](super::MAX_COST).
     pub(crate) fn new(columns: usize, mut entries: Vec<(Col, Col, f64)>) -> Self {

@@ -78,6 +78,25 @@ impl Terms {
         Self::new(Noun::new(rows, ""), Noun::new(columns, ""))
     }
 
+    pub(crate) fn with_condition(mut self, new: impl Into<String>) -> Self {
+        if let Self::Matrix { condition, .. } = &mut self {
+            *condition = new.into();
+        }
+        self
+    }
+
+    /// Demands are still what is covered, but they now stand where the sites stood.
+    pub(super) fn transposed(mut self) -> Self {
+        if let Self::Matrix { rows, columns, .. } = &mut self {
+            if rows.place.is_empty() && columns.place.is_empty() {
+                std::mem::swap(rows, columns);
+            } else {
+                std::mem::swap(&mut rows.place, &mut columns.place);
+            }
+        }
+        self
+    }
+
     pub(super) fn sentence(&self, kind: Kind, row_count: usize, column_count: usize) -> String {
         match self {
             Self::Matrix { rows, columns, condition } => {

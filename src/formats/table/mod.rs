@@ -4,14 +4,13 @@ mod decimal;
 mod layout;
 mod numbers;
 mod records;
-mod words;
 
+pub(super) use super::header::Role;
 pub(crate) use decimal::Decimal;
 pub(super) use numbers::is_missing;
 use numbers::is_number;
 pub(crate) use records::text_cell;
 pub(super) use records::{Cell, Records};
-pub(super) use words::Role;
 
 use super::Input;
 use super::input::quoted;

@@ -1,0 +1,217 @@
+//! Demands that are covered by the sites within a radius of them.
+
+use num_bigint::BigInt;
+use rayon::prelude::*;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::{Col, Error, Id, MAX_COST, Noun, Pattern, Problem, Result, Row, Terms};
+
+/// The mean radius of the Earth, in kilometres.
+const EARTH: f64 = 6371.0088;
+
+/// A bound, with room to spare, on the relative error of a distance in floating point.
+const ROUNDING: f64 = 1e-14;
+
+/// How far a site reaches.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Radius(f64);
+
+impl Radius {
+    pub(crate) fn new(radius: f64) -> Result<Self> {
+        if (0.0..=MAX_COST).contains(&radius) {
+            return Ok(Self(radius + 0.0));
+        }
+        Err(Error::Setting(format!("the radius must be between 0 and {MAX_COST:e}, not {radius}")))
+    }
+
+    /// Whether a site covers a demand at this `distance`. `None` for what is no distance.
+    #[inline]
+    pub(crate) fn reaches(self, distance: f64) -> Option<bool> {
+        (distance >= 0.0).then_some(distance <= self.0)
+    }
+
+    /// "Cover 9 demands (`demands`) with 3 sites (`sites`) within 15". Either place may be empty.
+    pub(crate) fn terms(self, demands: &str, sites: &str) -> Terms {
+        Terms::new(Noun::new("demand", demands), Noun::new("site", sites))
+            .with_condition(format!("within {}", self.0))
+    }
+}
+
+/// Where coordinates lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Space {
+    /// Euclidean, of one to three axes. Axes that are not used hold 0.
+    Flat,
+    /// Latitude, longitude and 0, in degrees. Distances are kilometres along great circles.
+    Globe,
+}
+
+impl Space {
+    /// What is wrong with a coordinate on this `axis`, if anything.
+    pub(crate) fn fault(self, axis: usize, value: f64) -> Option<String> {
+        let (what, most) = match (self, axis) {
+            (Self::Globe, 0) => ("latitude", 90.0),
+            (Self::Globe, _) => ("longitude", 360.0),
+            (Self::Flat, _) => ("coordinate", MAX_COST),
+        };
+        (!(-most..=most).contains(&value))
+            .then(|| format!("the {what} {value} is not between -{most:?} and {most:?}"))
+    }
+}
+
+impl Problem {
+    /// The `demands` as rows, and as columns of cost 1 the `sites`, each of which covers the demands
+    /// within the `radius`. No coordinate has a [fault](Space::fault).
+    ///
+    /// `check` gets an estimate of the nonzeros first, and then their number as it grows. It must
+    /// refuse more than [`MAX_INDEX`](super::MAX_INDEX), and may end the work for any other reason.
+    pub(crate) fn from_coordinates(
+        demands: &[[f64; 3]],
+        sites: &[[f64; 3]],
+        (space, radius): (Space, Radius),
+        check: &dyn Fn(f64) -> Result<()>,
+    ) -> Result<Self> {
+        let Radius(r) = radius;
+        let flat = |a: &[f64; 3], b: &[f64; 3]| is_within(a, b, r);
+        let rows = match space {
+            Space::Globe => {
+                let chord = 2.0 * (r / EARTH / 2.0).min(std::f64::consts::FRAC_PI_2).sin();
+                search([demands, sites], on_unit_sphere, chord, |_, _| true, check)
+            }
+            // An index would split along an axis that is not used.
+            Space::Flat if demands.iter().chain(sites).all(|point| point[2] == 0.0) => {
+                search([demands, sites], |&[x, y, _]| [x, y], r, flat, check)
+            }
+            Space::Flat => search([demands, sites], |&point| point, r, flat, check),
+        }?;
+        let unit = if space == Space::Globe { " km" } else { "" };
+        let terms = radius.terms("", "").with_condition(format!("within {r}{unit}"));
+        Ok(Self::from_rows(rows, vec![1.0; sites.len()]).with_terms(terms))
+    }
+}
+
+fn on_unit_sphere(&[latitude, longitude, _]: &[f64; 3]) -> [f64; 3] {
+    let (up, out) = latitude.to_radians().sin_cos();
+    let (east, front) = longitude.to_radians().sin_cos();
+    [out * front, out * east, up]
+}
+
+/// For each demand, the sites whose `position` is within `reach` of its own. Where rounding leaves
+/// that open, `decide` is asked.
+fn search<const N: usize>(
+    [demands, sites]: [&[[f64; 3]]; 2],
+    position: impl Fn(&[f64; 3]) -> [f64; N] + Sync,
+    reach: f64,
+    decide: impl Fn(&[f64; 3], &[f64; 3]) -> bool + Sync,
+    check: &dyn Fn(f64) -> Result<()>,
+) -> Result<Pattern<Row, Col>> {
+    const SAMPLE: usize = 64;
+    const TASK: usize = 256;
+    type Entry<const N: usize> = GeomWithData<[f64; N], u32>;
+    let index = |points: &[[f64; 3]]| {
+        RTree::bulk_load(points.iter().zip(0..).map(|(p, k)| Entry::new(position(p), k)).collect())
+    };
+    let tree = index(sites);
+    let near = |point: [f64; N]| {
+        let slack = ROUNDING * point.iter().fold(reach, |sum, x| sum + x.abs());
+        let sure = (reach - slack).max(0.0).powi(2);
+        tree.locate_within_distance(point, (reach + slack).powi(2)).map(move |site| {
+            let square: f64 = site.geom().iter().zip(point).map(|(a, b)| (a - b) * (a - b)).sum();
+            (Col(site.data), square < sure)
+        })
+    };
+    let sample = demands.par_iter().step_by(demands.len() / SAMPLE + 1);
+    let (count, found) = (sample.len().max(1), sample.map(|p| near(position(p)).count()));
+    check(found.sum::<usize>() as f64 * demands.len() as f64 / count as f64)?;
+
+    // Demands are taken in the order of an index, so that one finds its sites in the cache.
+    let own = (!std::ptr::eq(demands, sites)).then(|| index(demands));
+    let order: Vec<&Entry<N>> = own.as_ref().unwrap_or(&tree).iter().collect();
+    let covering = |demand: &&Entry<N>| {
+        let given = &demands[Row(demand.data)];
+        let within = |&(site, is_sure): &(Col, bool)| is_sure || decide(given, &sites[site]);
+        let mut list = Vec::from_iter(near(*demand.geom()).filter(within).map(|(site, _)| site));
+        list.sort_unstable();
+        list
+    };
+    let (mut lists, mut places) = (Pattern::<Row, Col>::new(), vec![Row(0); demands.len()]);
+    for batch in order.chunks(TASK * rayon::current_num_threads()) {
+        let found: Vec<_> = batch.par_iter().map(covering).collect();
+        check((lists.entries().len() + found.iter().map(Vec::len).sum::<usize>()) as f64)?;
+        for (demand, list) in batch.iter().zip(found) {
+            places[Row(demand.data)] = Row::new(lists.len());
+            lists.push(list);
+        }
+    }
+    Ok(places.into_iter().map(|place| lists[place].iter().copied()).collect())
+}
+
+/// Whether two points are at most `radius` apart, going exactly by the shortest decimals of all the
+/// numbers. In floating point, 0.1 and 0.4 are more than 0.3 apart.
+fn is_within(a: &[f64; 3], b: &[f64; 3], radius: f64) -> bool {
+    /// Numbers of up to six decimals, as on any grid, need no big integers.
+    const SCALE: f64 = 1e6;
+    fn compare<T: num_traits::Signed + Clone + Ord>([a, b, c, x, y, z, radius]: [T; 7]) -> bool {
+        let square = |value: T| value.clone() * value;
+        square(a - x) + square(b - y) + square(c - z) <= square(radius)
+    }
+    let numbers = [a[0], a[1], a[2], b[0], b[1], b[2], radius];
+    if numbers.iter().all(|&x| x.abs() < 1e9 && (x * SCALE).round() / SCALE == x) {
+        return compare(numbers.map(|x| (x * SCALE).round() as i128));
+    }
+    let decimals = numbers.map(decimal);
+    let least = decimals.iter().map(|&(_, power)| power).fold(0, i32::min);
+    compare(decimals.map(|(digits, power)| BigInt::from(10).pow(power.abs_diff(least)) * digits))
+}
+
+/// The shortest digits that read back as `value`, and the power of ten of the last.
+fn decimal(value: f64) -> (i64, i32) {
+    let text = format!("{value:e}");
+    let parts = text.split_once('e').and_then(|(digits, power)| {
+        let fraction = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
+        Some((digits.replace('.', "").parse().ok()?, power.parse::<i32>().ok()? - fraction))
+    });
+    parts.expect("a finite number has digits and an exponent")
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::model::samples;
+
+    fn covers(demands: &[[f64; 3]], sites: &[[f64; 3]], space: Space, r: f64) -> Vec<Vec<Col>> {
+        let reach = (space, Radius::new(r).unwrap());
+        let problem = Problem::from_coordinates(demands, sites, reach, &|_| Ok(())).unwrap();
+        problem.rows().iter().map(|(_, row)| row.to_vec()).collect()
+    }
+
+    #[test]
+    fn the_index_finds_what_whole_numbers_say_at_any_scale() {
+        let mut rng = samples::rng(1);
+        for (depth, power) in [(1, 0), (1, -1), (9, -1), (9, -9), (1, 30)] {
+            let mut draw = |count| -> Vec<[i64; 3]> {
+                (0..count).map(|_| [30, 30, depth].map(|most| rng.random_range(0..most))).collect()
+            };
+            let (demands, sites) = (draw(700), draw(90));
+            let scaled = |x: i64| format!("{x}e{power}").parse::<f64>().unwrap();
+            let all = |points: &[[i64; 3]]| Vec::from_iter(points.iter().map(|p| p.map(scaled)));
+            let square = |a: &[i64; 3], b: &[i64; 3]| (0..3).map(|k| (a[k] - b[k]).pow(2)).sum();
+            let row = |a| Col::range(90).filter(|&j| 25_i64 >= square(a, &sites[j])).collect();
+            let expected: Vec<Vec<Col>> = demands.iter().map(row).collect();
+            assert_eq!(covers(&all(&demands), &all(&sites), Space::Flat, scaled(5)), expected);
+        }
+    }
+
+    #[test]
+    fn the_globe_has_no_edge() {
+        // A degree of a great circle is 111.195 km.
+        let demands = [[0.0, 179.5, 0.0], [89.5, 0.0, 0.0]];
+        let sites = [[0.0, -179.5, 0.0], [89.5, 180.0, 0.0]];
+        assert_eq!(covers(&demands, &sites, Space::Globe, 111.2), [[Col(0)], [Col(1)]]);
+        assert_eq!(covers(&demands, &sites, Space::Globe, 111.19), [[]; 2]);
+        assert_eq!(covers(&demands, &sites, Space::Globe, 1e5), [[Col(0), Col(1)]; 2]);
+    }
+}
