@@ -4,7 +4,7 @@ use crate::model::Space;
 
 /// What a column holds, going by its name.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Axis,
     Latitude,
     Longitude,
@@ -47,7 +47,7 @@ fn lists(words: &str, word: &str) -> bool {
 }
 
 impl Role {
-    pub(super) fn of(name: &str) -> Option<Self> {
+    pub(crate) fn of(name: &str) -> Option<Self> {
         let name = name.to_lowercase();
         let words = || name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         let role = |word: &str| {

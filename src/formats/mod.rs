@@ -30,7 +30,7 @@ use std::path::Path;
 
 pub(crate) use cover::write_cover;
 pub use format::Format;
-pub(crate) use header::{choose_axes, choose_coordinates};
+pub(crate) use header::{Role, choose_axes, choose_coordinates};
 use input::Input;
 use lists::Lists;
 pub use options::ReadOptions;

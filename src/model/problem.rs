@@ -30,6 +30,8 @@ pub(crate) struct Source {
     /// What the input calls its rows. Empty where it only numbers them.
     pub(crate) row_names: Vec<String>,
     pub(crate) terms: Terms,
+    /// Whether the coordinates of points are the shortest decimals of 32-bit floats.
+    pub(crate) is_float32: bool,
     /// What the reader assumed, for the user to see.
     pub(crate) warnings: Vec<String>,
 }

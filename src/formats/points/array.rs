@@ -13,6 +13,8 @@ const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// A type of number that an array of points may hold.
 pub(crate) trait Coordinate: Copy + std::fmt::Display {
+    const IS_FLOAT32: bool = false;
+
     /// The same for equal numbers, and different for others.
     fn bits(self) -> u64;
 
@@ -22,6 +24,8 @@ pub(crate) trait Coordinate: Copy + std::fmt::Display {
 macro_rules! coordinates {
     ($($float:ty),*; $($integer:ty),*) => {
         $(impl Coordinate for $float {
+            const IS_FLOAT32: bool = size_of::<Self>() == 4;
+
             fn bits(self) -> u64 {
                 self.to_bits().into()
             }
@@ -81,7 +85,9 @@ fn from_array<T: Coordinate>(
             })?);
         }
     }
-    codes.into_problem(place, names, &values)
+    let mut problem = codes.into_problem(place, names, &values)?;
+    problem.source.is_float32 = T::IS_FLOAT32;
+    Ok(problem)
 }
 
 pub(in crate::formats) fn is_npy(content: &[u8]) -> bool {

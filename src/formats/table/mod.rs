@@ -5,7 +5,7 @@ mod layout;
 mod numbers;
 mod records;
 
-pub(super) use super::header::Role;
+pub(super) use super::Role;
 pub(crate) use decimal::Decimal;
 pub(super) use numbers::is_missing;
 use numbers::is_number;
