@@ -67,6 +67,7 @@ impl Reading {
             radius: self.radius,
             sites: self.sites.clone(),
             graph: self.graph,
+            ..ReadOptions::default()
         }
     }
 }

@@ -8,8 +8,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use rayon::prelude::*;
 
 use super::compression::{BUFFER, Reader, unpacked};
-use super::is_standard_stream;
 use super::limits::check_memory;
+use super::{Snapshot, is_standard_stream};
 use crate::model::{Error, Result, Run};
 
 /// What messages call the input at `path`.
@@ -20,7 +20,14 @@ pub(crate) fn place(path: &Path) -> String {
 /// The content of a file, or of standard input for `-`: unpacked, and with a byte order mark turned
 /// into plain UTF-8.
 pub(crate) fn open(path: &Path) -> Result<Box<dyn BufRead + Send>> {
+    open_from(path, None)
+}
+
+fn open_from(path: &Path, snapshot: Option<&Snapshot>) -> Result<Box<dyn BufRead + Send>> {
     let open = || -> io::Result<Reader> {
+        if let Some(snapshot) = snapshot {
+            return unpacked(Box::new(io::Cursor::new(snapshot.clone())));
+        }
         if is_standard_stream(path) {
             return unpacked(Box::new(io::stdin()));
         }
@@ -35,14 +42,14 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn BufRead + Send>> {
     Ok(Box::new(BufReader::with_capacity(BUFFER, text)))
 }
 
-/// All that [`open`] gives.
-pub(crate) fn read_whole(path: &Path, run: &Run) -> Result<Vec<u8>> {
+/// All that [`open`] gives. A `snapshot` of the file is read in its place.
+pub(crate) fn read_whole(path: &Path, snapshot: Option<&Snapshot>, run: &Run) -> Result<Vec<u8>> {
     const BLOCK: u64 = 1 << 20;
     /// An instance takes about twice the room of its text, and both are in memory at once.
     const ROOM: f64 = 3.0;
     const WHAT: &str = "reading this much text";
     let place = place(path);
-    let mut source = open(path)?;
+    let mut source = open_from(path, snapshot)?;
     let mut content = Vec::new();
     loop {
         let read = source.by_ref().take(BLOCK).read_to_end(&mut content);
@@ -53,7 +60,9 @@ pub(crate) fn read_whole(path: &Path, run: &Run) -> Result<Vec<u8>> {
             if content.iter().all(|&byte| byte == 0) {
                 return Err(Error::input(place, "it holds only zero bytes"));
             }
-            if let Some(size) = plain_size(path, &content) {
+            if snapshot.is_none()
+                && let Some(size) = plain_size(path, &content)
+            {
                 check_memory(&place, WHAT, ROOM * size as f64)?;
                 return read_on_all_threads(path, size as usize, run);
             }
@@ -107,7 +116,7 @@ mod tests {
             [text.clone(), [b"\xEF\xBB\xBF", &text[..]].concat(), packed.finish().unwrap()]
         {
             std::fs::write(&path, stored).unwrap();
-            assert!(read_whole(&path, &Run::unlimited()).unwrap() == text);
+            assert!(read_whole(&path, None, &Run::unlimited()).unwrap() == text);
         }
     }
 }

@@ -4,12 +4,14 @@ mod compression;
 mod input;
 mod limits;
 mod output;
+mod snapshot;
 mod watch;
 
 pub(crate) use compression::{plain_name, rehearse};
 pub(crate) use input::{open, place, read_whole};
 pub(crate) use limits::check_size;
 pub(crate) use output::Output;
+pub(crate) use snapshot::Snapshot;
 pub(crate) use watch::watched;
 
 fn is_standard_stream(path: &std::path::Path) -> bool {

@@ -46,7 +46,7 @@ use crate::model::{Error, Kind, Problem, Result, Run};
 pub(crate) fn read(path: &Path, options: &ReadOptions, run: &Run) -> Result<Problem> {
     let (place, path, options) = (files::place(path), path.to_owned(), options.clone());
     files::watched(&place, run, move |run| {
-        parse(&path, files::read_whole(&path, run)?, &options, run)
+        parse(&path, options.content(&path, run)?, &options, run)
     })
 }
 

@@ -1,11 +1,13 @@
 //! The one definition of the options for reading, which the commands, sweeps and Python share.
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::format::Format;
-use crate::model::{GraphProblem, Kind};
+use crate::files::{self, Snapshot};
+use crate::model::{GraphProblem, Kind, Result, Run};
 
 /// What a file may leave open.
 ///
@@ -36,4 +38,14 @@ pub struct ReadOptions {
     /// The file holds a graph, and this is asked of it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub graph: Option<GraphProblem>,
+    /// What to read in place of the files at these paths. A sweep has hashed these bytes.
+    #[serde(skip)]
+    pub(crate) snapshots: BTreeMap<PathBuf, Snapshot>,
+}
+
+impl ReadOptions {
+    /// The content of the instance's file, or of that of its sites.
+    pub(super) fn content(&self, path: &Path, run: &Run) -> Result<Vec<u8>> {
+        files::read_whole(path, self.snapshots.get(path), run)
+    }
 }
