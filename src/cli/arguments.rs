@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::engine::Settings;
+use crate::engine::{Settings, duration};
 
 /// What a run may spend.
 #[derive(Args)]
@@ -34,6 +34,6 @@ impl Effort {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let seconds = text.parse().ok().and_then(|seconds| duration(seconds).ok());
     seconds.ok_or("expected a number of seconds, zero or more")
 }

@@ -5,6 +5,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::plan::Plan;
 use super::report::Report;
+use super::settings::thread_count;
 use super::{Settings, auto, read_within};
 use crate::device::{self, Cpu, Device, DeviceChoice};
 use crate::exact::{self, Branching, Outcome};
@@ -33,14 +34,9 @@ impl Job {
     /// If a setting is invalid.
     pub fn start(settings: &Settings) -> Result<Self> {
         let started = Instant::now();
+        settings.validate()?;
         let plan = Plan::new(settings)?;
         let branching = settings.branching.parse()?;
-        if !(0.0..=1.0).contains(&settings.gap) {
-            return Err(Error::Setting(format!(
-                "the gap must be between 0 and 1, not {}",
-                settings.gap
-            )));
-        }
         let pool = thread_pool(settings.threads)?;
         let run = Run::new(started, settings.time_limit, settings.interrupt.clone(), settings.seed);
         let journal = Journal::new(started, settings.observer.clone());
@@ -194,16 +190,7 @@ impl Job {
 
 /// A pool of its own for each job, since rayon's global one does not survive a fork.
 pub(crate) fn thread_pool(threads: Option<usize>) -> Result<ThreadPool> {
-    const MAX: usize = 1024;
-    let threads = match threads {
-        Some(threads @ 1..=MAX) => threads,
-        Some(threads) => {
-            return Err(Error::Setting(format!(
-                "threads must be between 1 and {MAX}, not {threads}"
-            )));
-        }
-        None => std::thread::available_parallelism().map_or(1, usize::from),
-    };
+    let threads = thread_count(threads)?;
     (ThreadPoolBuilder::new().num_threads(threads).build())
         .map_err(|cause| Error::Limit(format!("cannot start {threads} threads: {cause}")))
 }

@@ -13,6 +13,7 @@ pub(crate) use job::thread_pool;
 pub(crate) use plan::Side;
 pub use report::{Report, Status};
 pub use settings::Settings;
+pub(crate) use settings::duration;
 
 use crate::formats::ReadOptions;
 use crate::model::{Error, Problem, Result, Run};

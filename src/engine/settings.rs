@@ -1,21 +1,33 @@
+//! The one definition of a run's settings, with their defaults, spellings and ranges. The commands,
+//! sweeps and Python only pass on what they are given, by name.
+
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 use crate::device::DeviceChoice;
 use crate::method::Observer;
-use crate::model::{Interrupt, Progress};
+use crate::model::{Error, Interrupt, Progress, Result};
 
 /// How to run. Start from the default, and set the fields that you need.
-#[derive(Clone)]
+///
+/// With serde the time limit is in seconds, the device is text, and the gap may be `"1%"`.
+// A sweep's keys hash these fields in this order.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// Keep improving for this long, or until the gap is closed. Without a limit, the effort depends
     /// on the instance alone, and the same seed, device and thread count give the same result.
+    #[serde(serialize_with = "write_seconds", deserialize_with = "read_seconds")]
     pub time_limit: Option<Duration>,
     /// Stop once `(upper - lower) / upper` is at most this.
+    #[serde(deserialize_with = "read_fraction")]
     pub gap: f64,
     /// Where the iterations run.
+    #[serde(serialize_with = "write_device", deserialize_with = "read_device")]
     pub device: DeviceChoice,
     /// How many threads to use. By default, one for each core.
     pub threads: Option<usize>,
@@ -32,15 +44,28 @@ pub struct Settings {
     /// For `solve`: keep a proof of the tree, so that the report can write a certificate.
     pub prove: bool,
     /// Ends the run early, with the best result so far.
+    #[serde(skip)]
     pub interrupt: Interrupt,
+    #[serde(skip)]
     pub(super) observer: Option<Observer>,
 }
 
 impl Settings {
-    /// Has `observer` called at each improvement of a bound and as a tree grows, from any thread.
-    /// What it is told is not yet certified.
+    /// Has `observer` called when a stage begins, at each improvement of a bound and as a tree
+    /// grows, from any thread. What it is told is not yet certified.
     pub fn on_progress(&mut self, observer: impl Fn(Progress) + Send + Sync + 'static) {
         self.observer = Some(Arc::new(observer));
+    }
+
+    /// Refuses a number that is out of range. Names are checked where they are looked up.
+    pub(super) fn validate(&self) -> Result<()> {
+        if !(0.0..=1.0).contains(&self.gap) {
+            return Err(Error::Setting(format!(
+                "the gap must be between 0 and 1, or 0% and 100%, not {}",
+                self.gap
+            )));
+        }
+        thread_count(self.threads).map(drop)
     }
 }
 
@@ -65,17 +90,79 @@ impl Default for Settings {
 
 impl fmt::Debug for Settings {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (formatter.debug_struct("Settings"))
-            .field("time_limit", &self.time_limit)
-            .field("gap", &self.gap)
-            .field("device", &self.device)
-            .field("threads", &self.threads)
-            .field("seed", &self.seed)
-            .field("lower", &self.lower)
-            .field("upper", &self.upper)
-            .field("node_limit", &self.node_limit)
-            .field("branching", &self.branching)
-            .field("prove", &self.prove)
-            .finish_non_exhaustive()
+        write!(formatter, "Settings {}", serde_json::json!(self))
+    }
+}
+
+/// How many threads this setting stands for.
+pub(super) fn thread_count(threads: Option<usize>) -> Result<usize> {
+    const MAX: usize = 1024;
+    match threads {
+        Some(threads @ 1..=MAX) => Ok(threads),
+        Some(threads) => {
+            Err(Error::Setting(format!("threads must be between 1 and {MAX}, not {threads}")))
+        }
+        None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
+    }
+}
+
+/// The time limit of this many `seconds`.
+pub(crate) fn duration(seconds: f64) -> Result<Duration> {
+    Duration::try_from_secs_f64(seconds).map_err(|_| {
+        Error::Setting(format!("the time limit must be zero or more seconds, not {seconds}"))
+    })
+}
+
+#[allow(clippy::ref_option, reason = "serde passes a field by reference")]
+fn write_seconds<S: Serializer>(limit: &Option<Duration>, out: S) -> Result<S::Ok, S::Error> {
+    limit.map(|limit| limit.as_secs_f64()).serialize(out)
+}
+
+fn read_seconds<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Duration>, D::Error> {
+    Option::deserialize(input)?.map(duration).transpose().map_err(de::Error::custom)
+}
+
+#[allow(clippy::trivially_copy_pass_by_ref, reason = "serde passes a field by reference")]
+fn write_device<S: Serializer>(device: &DeviceChoice, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_str(device)
+}
+
+fn read_device<'de, D: Deserializer<'de>>(input: D) -> Result<DeviceChoice, D::Error> {
+    String::deserialize(input)?.parse().map_err(de::Error::custom)
+}
+
+/// A number, or text such as `0.01` or `1%`.
+fn read_fraction<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    let text = match Deserialize::deserialize(input)? {
+        serde_json::Value::String(text) => text,
+        number => return f64::deserialize(number).map_err(de::Error::custom),
+    };
+    // Moving the decimal point makes 0.7% the same float as 0.007, which dividing does not.
+    let fraction = match text.trim().strip_suffix('%') {
+        Some(percent) => percent.trim().parse().and_then(|p: f64| format!("{p}e-2").parse()),
+        None => text.trim().parse(),
+    };
+    fraction.map_err(|_| de::Error::custom(format!("a gap is written 0.01 or 1%, not `{text}`")))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{from_value, json};
+
+    use super::*;
+
+    #[test]
+    fn a_gap_is_a_fraction_or_a_percentage() {
+        let gap = |given| {
+            let settings = from_value::<Settings>(json!({ "gap": given })).ok()?;
+            settings.validate().ok().map(|()| settings.gap)
+        };
+        for (given, fraction) in [("1%", 0.01), ("0.7 %", 0.007), ("1e2%", 1.0), ("0.5", 0.5)] {
+            assert_eq!(gap(json!(given)), Some(fraction));
+        }
+        assert_eq!(gap(json!(1)), Some(1.0));
+        for given in ["%", "1%%", "101%", "-1%", "nan", "inf%", "0,5%", "2"] {
+            assert_eq!(gap(json!(given)), None, "{given}");
+        }
     }
 }
