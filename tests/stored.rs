@@ -20,7 +20,7 @@ const CERTIFICATES: &[(&str, &str, &str, Option<[f64; 2]>)] = &[
     ("multipliers.json.zst", SMALL, "cover", Some([35.0; 2])),
     ("multipliers.json.bz2", SMALL, "cover", Some([35.0; 2])),
     ("points.json", "points.csv", "cover", Some([2.0; 2])),
-    ("tenths.json", "tenths.scp", "cover", Some([0.1 + 0.2; 2])),
+    ("tenths.json", "tenths.scp", "cover", Some([0.3; 2])),
     ("partition.json", PARTITION, "partition", Some([6.0; 2])),
     ("packing.json", SMALL, "packing", Some([23.0; 2])),
     ("uncoverable.json", "uncoverable.scp", "cover", None),
@@ -46,7 +46,10 @@ const CERTIFICATES: &[(&str, &str, &str, Option<[f64; 2]>)] = &[
 const SWEEPS: &[(&str, [u64; 3])] = &[
     ("grid:{4,5}^3,p=0.4,seed={1,2} --upper auto,greedy", [8, 5, 0]),
     ("triangle.scp tenths.scp uncoverable.scp damaged.scp absent.scp greedy-trap:n=3", [6, 3, 2]),
-    ("points.csv --format points --problem cover --columns x,y --device cpu --lower pdhg", [1, 1, 0]),
+    (
+        "points.csv --format points --problem cover --columns x,y --device cpu --lower pdhg",
+        [1, 1, 0],
+    ),
     (
         "pentagons.scp --solve --time-limit 1.14 --gap 0.01 --threads 1 --seed 9007199254740993 \
          --node-limit 50 --branching thesis",

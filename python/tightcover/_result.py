@@ -33,6 +33,7 @@ class Result:
     For a packing the roles swap: the solution gives `lower_bound`, the relaxation `upper_bound`.
 
     Attributes:
+        reading: The question that was answered, in the input's own terms.
         status: "optimal" only if the bounds meet exactly.
         lower_bound: Proven. With integer costs it is rounded up; infinite if there is no cover.
         relaxation_bound: What the multipliers and any cuts prove, before rounding up.
@@ -49,6 +50,7 @@ class Result:
 
     instance: str
     format: str
+    reading: str
     problem: Kind
     rows: int
     columns: int

@@ -63,14 +63,29 @@ impl Bounds {
         self.proven.as_ref().zip(self.cost.as_ref()).is_some_and(|(proven, cost)| proven >= cost)
     }
 
+    /// The user's optimum, if it is proven. Where it lies between two floats, as 0.1 + 0.2 does, this
+    /// is the one that is a short decimal, or else the one on the side of the proof.
+    pub(crate) fn optimum(&self) -> Option<f64> {
+        let cost = self.cost.as_ref().filter(|_| self.is_optimal())?;
+        let above = Some(cost.ceil()).filter(|&above| short_decimal(above) == above);
+        Some(self.kind.oriented(above.unwrap_or(cost.floor())))
+    }
+
     /// The user's lower bound. Without a solution, that of a packing is the empty one's.
     pub(crate) fn lower(&self) -> f64 {
-        if self.kind == Kind::Packing { self.value().unwrap_or(0.0) } else { self.bound() }
+        self.optimum().unwrap_or(match self.kind {
+            Kind::Packing => self.value().unwrap_or(0.0),
+            _ => self.bound(),
+        })
     }
 
     /// The user's upper bound.
     pub(crate) fn upper(&self) -> Option<f64> {
-        if self.kind == Kind::Packing { Some(self.bound()) } else { self.value() }
+        self.optimum().or(if self.kind == Kind::Packing {
+            Some(self.bound())
+        } else {
+            self.value()
+        })
     }
 
     /// The user's bound from the multipliers and the argument, before rounding.
@@ -78,13 +93,57 @@ impl Bounds {
         self.kind.oriented(self.relaxation.floor())
     }
 
-    /// The user's bound from the proof. Infinite if there is no solution.
+    /// The user's bound from the proof, rounded outwards. Infinite if there is no solution.
     pub(crate) fn bound(&self) -> f64 {
         self.kind.oriented(self.proven.as_ref().map_or(f64::INFINITY, Exact::floor))
     }
 
-    /// The user's bound from the solution.
+    /// The user's bound from the solution, rounded outwards.
     pub(crate) fn value(&self) -> Option<f64> {
         self.cost.as_ref().map(|cost| self.kind.oriented(cost.ceil()))
+    }
+}
+
+/// `value` rounded to 15 significant digits, the most that every `f64` keeps of a decimal.
+pub(crate) fn short_decimal(value: f64) -> f64 {
+    format!("{value:.14e}").parse().expect("a float reads back")
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::model::samples;
+
+    /// Each column has a row of its own, and each multiplier is this `share` of its cost.
+    fn bounds(costs: [f64; 2], kind: Kind, share: f64) -> Bounds {
+        let problem = samples::matrix(&costs, &[&[0], &[1]]).with_kind(kind);
+        let multipliers = costs.map(|cost| kind.oriented(share * cost));
+        Bounds::evaluate(&problem.minimised(), Some(&[Col(0), Col(1)]), &multipliers, None).unwrap()
+    }
+
+    #[test]
+    fn an_optimum_is_one_number_next_to_the_exact_one() {
+        let mut rng = samples::rng(0);
+        for kind in [Kind::Cover, Kind::Partition, Kind::Packing] {
+            for (costs, sum) in [([0.1, 0.2], 0.3), ([0.1, 0.7], 0.8), ([0.25, 2.0], 2.25)] {
+                let bounds = bounds(costs, kind, 1.0);
+                assert_eq!((bounds.lower(), bounds.upper()), (sum, Some(sum)), "{kind}");
+            }
+            for _ in 0..300 {
+                let costs = [(); 2].map(|()| f64::from(rng.random_range(1..100_000)) / 997.0);
+                let (bounds, sum) =
+                    (bounds(costs, kind, 1.0), Exact::of(costs[0]) + Exact::of(costs[1]));
+                assert_eq!(Some(bounds.lower()), bounds.upper());
+                assert!([sum.floor(), sum.ceil()].contains(&bounds.lower()), "{costs:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn bounds_that_do_not_meet_are_rounded_outwards() {
+        let bounds = bounds([0.1, 0.2], Kind::Cover, 0.5);
+        assert_eq!((bounds.lower(), bounds.upper()), (0.15, Some(0.3_f64.next_up())));
     }
 }

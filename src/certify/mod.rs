@@ -11,7 +11,7 @@ pub(crate) mod tree;
 mod verify;
 
 pub(crate) use argument::Argument;
-pub(crate) use bounds::Bounds;
+pub(crate) use bounds::{Bounds, short_decimal};
 pub(crate) use certificate::Certificate;
 pub(crate) use evaluate::{cover_cost, granule, lagrangean_bound, rounded_up};
 pub(crate) use exact::Exact;

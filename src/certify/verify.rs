@@ -59,14 +59,18 @@ fn check(
     tree: Option<Checker>,
     verdict: &mut Verdict,
 ) -> Result<(), String> {
-    let kind = problem.kind();
+    let (kind, followed) = (problem.kind(), tree.map(Checker::finish).transpose());
     if let Some(row) = certificate.uncoverable_row {
         let is_empty = (row as usize) < problem.row_count() && problem.rows()[Row(row)].is_empty();
         if !is_empty || kind.allows(0) || certificate.cover.is_some() {
             return Err(format!("it claims that the 0-based row {row} rules out every {kind}"));
         }
         verdict.lower_bound = Some(f64::INFINITY);
-        return Ok(());
+        followed?;
+        // Any lower bound is true of an instance without a solution, and no upper bound is.
+        return certificate.upper_bound.map_or(Ok(()), |claim| {
+            Err(format!("it claims {claim} as its upper bound without a {kind}"))
+        });
     }
 
     let cover: Option<Vec<Col>> =
@@ -75,21 +79,27 @@ fn check(
     multipliers.iter_mut().for_each(|y| *y = kind.oriented(*y));
     let argument = certificate.argument.as_deref();
     let mut bounds = Bounds::evaluate(problem, cover.as_deref(), &multipliers, argument)?;
-    let followed = tree.map(Checker::finish).transpose();
     if let Ok(Some(bound)) = &followed {
         bounds.raise(problem, bound.as_ref());
     }
     (verdict.lower_bound, verdict.upper_bound) = (Some(bounds.lower()), bounds.upper());
     verdict.relaxation_bound = Some(bounds.relaxation());
     followed?;
+    check_claims(&certificate, kind, &bounds)?;
+    verdict.optimal = bounds.is_optimal();
+    Ok(())
+}
 
+/// Each bound may be rounded outwards, or be the one number that stands for a proven optimum.
+fn check_claims(certificate: &Certificate, kind: Kind, bounds: &Bounds) -> Result<(), String> {
     let mut claims = [("lower", certificate.lower_bound), ("upper", certificate.upper_bound)];
     if kind == Kind::Packing {
         claims.reverse();
     }
     let [(proof_side, bound), (solution_side, value)] = claims;
     match (value, bounds.value()) {
-        (Some(claim), Some(value)) if claim != value => {
+        (Some(claim), Some(value)) if claim != value && Some(claim) != bounds.optimum() => {
+            let value = bounds.optimum().unwrap_or(value);
             return Err(format!(
                 "it claims {claim} as its {solution_side} bound, but its {kind} is worth {value}"
             ));
@@ -106,10 +116,8 @@ fn check(
         Err(format!("it claims {claim} as its {side} bound, but proves only {proven}"))
     };
     // JSON has no infinity, so a claim that there is no solution is null.
-    within(proof_side, bound.unwrap_or(kind.oriented(f64::INFINITY)), bounds.bound())?;
-    if let Some(claim) = certificate.relaxation_bound {
-        within("relaxation", claim, bounds.relaxation())?;
-    }
-    verdict.optimal = bounds.is_optimal();
-    Ok(())
+    let bound = bound.unwrap_or(kind.oriented(f64::INFINITY));
+    within(proof_side, bound, bounds.optimum().unwrap_or(bounds.bound()))?;
+    (certificate.relaxation_bound)
+        .map_or(Ok(()), |claim| within("relaxation", claim, bounds.relaxation()))
 }

@@ -117,6 +117,7 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
     let read_as = if *kind == Kind::Cover { String::new() } else { format!(", {kind}") };
     let mut lines = vec![
         ("instance", format!("{instance} ({format}{read_as})")),
+        ("reading", report.reading.clone()),
         ("size", print::size(report.rows, report.columns, report.nonzeros)),
     ];
     if report.status == Status::Infeasible {
@@ -127,14 +128,10 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
         lines.push(("status", format!("infeasible: {why}")));
         return lines;
     }
-    let mut lower = print::lower_bound(report.lower_bound);
-    let mut upper = report.upper_bound.map(print::upper_bound);
-    if *kind == Kind::Packing {
-        let relaxation = print::upper_bound(report.relaxation_bound);
-        upper = upper.map(|upper| format!("{upper} (relaxation {relaxation})"));
-    } else {
-        lower = format!("{lower} (relaxation {})", print::lower_bound(report.relaxation_bound));
-    }
+    let (mut lower, mut upper) = print::bounds(report.lower_bound, report.upper_bound);
+    let proven = if *kind == Kind::Packing { upper.as_mut() } else { Some(&mut lower) };
+    let relaxation = print::relaxation(report.relaxation_bound, *kind);
+    proven.into_iter().for_each(|bound| bound.extend([" (relaxation ", &relaxation, ")"]));
     lines.push(("lower bound", lower));
     let missing = (*kind == Kind::Partition).then(|| "none: no partition was found".into());
     lines.extend(upper.or(missing).map(|upper| ("upper bound", upper)));

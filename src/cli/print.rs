@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::model::{Error, Result};
+use crate::certify::short_decimal;
+use crate::model::{Error, Kind, Result};
 
 pub(super) fn text(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
@@ -67,6 +68,20 @@ pub(super) fn lower_bound(value: f64) -> String {
 /// `value` shortened to a number that is still an upper bound.
 pub(super) fn upper_bound(value: f64) -> String {
     shortened(value, f64::ceil)
+}
+
+/// Both bounds for people. Where they meet they are one number, without a float's stray digits.
+pub(super) fn bounds(lower: f64, upper: Option<f64>) -> (String, Option<String>) {
+    if upper != Some(lower) {
+        return (lower_bound(lower), upper.map(upper_bound));
+    }
+    let optimum = number(if lower.abs() < 1e12 { short_decimal(lower) } else { lower });
+    (optimum.clone(), Some(optimum))
+}
+
+/// The bound of a relaxation, which is an upper one for a packing.
+pub(super) fn relaxation(value: f64, kind: Kind) -> String {
+    if kind == Kind::Packing { upper_bound(value) } else { lower_bound(value) }
 }
 
 fn shortened(value: f64, round: fn(f64) -> f64) -> String {

@@ -7,7 +7,7 @@ use clap::Args;
 use super::input::Instance;
 use super::{Exit, print};
 use crate::certify::{Verdict, verify};
-use crate::model::Result;
+use crate::model::{Kind, Result};
 
 #[derive(Args)]
 pub(super) struct Verify {
@@ -23,29 +23,32 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn execute(self) -> Result<Exit> {
-        let verdict = verify(&self.instance.read()?, &self.certificate)?;
+        let problem = self.instance.read()?;
+        let verdict = verify(&problem, &self.certificate)?;
         if self.json {
             print::json(&verdict)?;
         } else {
-            print::fields(&summary(&verdict))?;
+            print::fields(&summary(&verdict, problem.kind()))?;
         }
         Ok(if verdict.holds { Exit::Success } else { Exit::Refuted })
     }
 }
 
-fn summary(verdict: &Verdict) -> Vec<(&'static str, String)> {
+fn summary(verdict: &Verdict, kind: Kind) -> Vec<(&'static str, String)> {
     let infeasible = verdict.lower_bound == Some(f64::INFINITY);
     let outcome = match &verdict.reason {
         Some(reason) => format!("does not hold: {reason}"),
         None if infeasible => "holds: the instance is infeasible".into(),
-        None if verdict.optimal => "holds: the cover is optimal".into(),
+        None if verdict.optimal => format!("holds: the {kind} is optimal"),
         None => "holds".into(),
     };
+    let lower = verdict.lower_bound.filter(|_| !infeasible);
+    let (lower, upper) = lower.map(|lower| print::bounds(lower, verdict.upper_bound)).unzip();
     let lines = [
         ("certificate", Some(outcome)),
-        ("lower bound", verdict.lower_bound.filter(|_| !infeasible).map(print::lower_bound)),
-        ("relaxation", verdict.relaxation_bound.map(print::lower_bound)),
-        ("upper bound", verdict.upper_bound.map(print::upper_bound)),
+        ("lower bound", lower),
+        ("relaxation", verdict.relaxation_bound.map(|bound| print::relaxation(bound, kind))),
+        ("upper bound", upper.flatten()),
     ];
     lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
 }

@@ -41,6 +41,8 @@ pub struct Report {
     pub instance: String,
     /// The format that it was read in.
     pub format: &'static str,
+    /// The question that was answered, in the input's own terms.
+    pub reading: String,
     /// How often each row was to be covered.
     pub problem: Kind,
     /// The number of rows, before presolve.
@@ -112,6 +114,7 @@ impl Report {
         Self {
             instance: problem.source.name.clone(),
             format: problem.source.format,
+            reading: problem.reading(),
             problem: problem.kind(),
             rows: problem.row_count(),
             columns: problem.column_count(),

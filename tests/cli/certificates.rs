@@ -73,3 +73,58 @@ fn a_certificate_is_for_one_instance_in_any_format() {
     folder.run("verify scp scp").assert_fails("not a certificate");
     folder.run("verify scp absent.json").assert_fails("absent.json");
 }
+
+#[test]
+fn an_optimum_is_one_number_everywhere() {
+    for (costs, optimum) in [("0.1 0.2", "0.3"), ("0.1 0.7", "0.8"), ("0.1 12.345678", "12.445678")]
+    {
+        let folder = Folder::with(&[("a.scp", &format!("2 2\n{costs}\n1 1\n1 2\n"))]);
+        let value: f64 = optimum.parse().unwrap();
+        let both = json!({ "lower_bound": value, "upper_bound": value });
+        for kind in ["cover", "partition", "packing"] {
+            let solve = format!("solve a.scp --problem {kind} --certificate c.json");
+            let verify = format!("verify a.scp c.json --problem {kind}");
+            for line in [solve, verify.clone()] {
+                assert_has(&folder.run(&format!("{line} --json")).json(0), &both);
+                let words =
+                    Vec::from_iter(folder.run(&line).text(0).split_whitespace()).join(" ") + " ";
+                for side in ["lower", "upper"] {
+                    assert!(words.contains(&format!("{side} bound {optimum} ")), "{words}");
+                }
+            }
+            let certificate: Value = serde_json::from_str(&folder.read("c.json")).unwrap();
+            assert_has(&certificate, &both);
+            for (side, claim) in [
+                ("lower_bound", value.next_up().next_up()),
+                ("upper_bound", value.next_down().next_down()),
+            ] {
+                let mut tampered = certificate.clone();
+                tampered[side] = json!(claim);
+                folder.write("c.json", tampered.to_string());
+                folder.run(&verify).text(1);
+            }
+        }
+        folder.run("sweep a.scp --solve -o runs.jsonl").text(0);
+        assert_has(&serde_json::from_str(&folder.read("runs.jsonl")).unwrap(), &both);
+    }
+}
+
+#[test]
+fn a_proof_of_infeasibility_claims_no_cover() {
+    let folder = Folder::with(&[
+        ("uncoverable.scp", "2 1\n1\n1 1\n0\n"),
+        ("triangle.scp", "3 3\n1 1 1\n2 1 2\n2 2 3\n2 1 3\n"),
+    ]);
+    for instance in ["uncoverable.scp", "triangle.scp --problem partition"] {
+        folder.run(&format!("solve {instance} --certificate c.json")).text(3);
+        folder.run(&format!("verify {instance} c.json")).text(0);
+        for sides in [&["lower_bound", "upper_bound"][..], &["upper_bound"]] {
+            let mut tampered: Value = serde_json::from_str(&folder.read("c.json")).unwrap();
+            sides.iter().for_each(|side| tampered[side] = json!(1));
+            folder.write("bad.json", tampered.to_string());
+            assert!(
+                folder.run(&format!("verify {instance} bad.json")).text(1).contains("claims 1")
+            );
+        }
+    }
+}

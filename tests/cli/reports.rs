@@ -12,6 +12,7 @@ fn a_report_has_every_field() {
         let report = outcome.json(0);
         let expected = json!({
             "instance": "scp.txt", "format": "orlib", "problem": "cover",
+            "reading": "Cover 3 rows with 4 columns",
             "rows": 3, "columns": 4, "nonzeros": 6,
             "status": "optimal", "lower_bound": 8, "upper_bound": 8, "ratio": 1, "gap": 0,
             "device": "cpu", "threads": 1, "seed": 7, "version": env!("CARGO_PKG_VERSION"),
@@ -54,7 +55,7 @@ fn extreme_instances_get_their_optimum_and_a_certificate() {
             let report = folder.run(&format!("{command} scp --json --certificate c.json")).json(0);
             let [lower, upper] =
                 ["lower_bound", "upper_bound"].map(|k| report[k].as_f64().unwrap());
-            // A sum that no float holds is rounded outwards.
+            // A sum that no float holds is one of the two floats beside it.
             let near = f64::next_down(optimum)..=f64::next_up(optimum);
             assert!(lower <= optimum && near.contains(&upper), "{text:?}: {report}");
             assert!(command == "bound" || near.contains(&lower), "{text:?}: {report}");
