@@ -7,16 +7,32 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias, get_args
 
 Kind: TypeAlias = Literal["cover", "partition", "packing"]
+GraphProblem: TypeAlias = Literal["vertex-cover", "domination"]
 Path: TypeAlias = str | os.PathLike[str]
 
 
 def reading(
-    format: str | None, problem: Kind | None, columns: Iterable[str | int] | str | None
+    format: str | None,
+    problem: Kind | None,
+    columns: Iterable[str | int] | str | None,
+    transpose: bool,
+    radius: float | None,
+    sites: Path | None,
+    graph: GraphProblem | None,
 ) -> dict[str, object]:
+    """The options for reading a file that are set."""
     if isinstance(columns, str):
         columns = columns.split(",")
-    names = [] if columns is None else [str(column) for column in columns]
-    return {"format": format, "problem": kind(problem), "columns": names}
+    options = {
+        "format": format,
+        "problem": kind(problem),
+        "columns": None if columns is None else [str(column) for column in columns] or None,
+        "transpose": True if transpose else None,
+        "radius": None if radius is None else real("radius", radius),
+        "sites": None if sites is None else word(sites),
+        "graph": graph_problem(graph),
+    }
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def effort(
@@ -42,6 +58,12 @@ def kind(problem: Kind | None) -> Kind | None:
     if problem is not None and problem not in get_args(Kind):
         raise ValueError(f"problem must be one of {', '.join(get_args(Kind))}, not {problem!r}")
     return problem
+
+
+def graph_problem(graph: GraphProblem | None) -> GraphProblem | None:
+    if graph is not None and graph not in get_args(GraphProblem):
+        raise ValueError(f"graph must be one of {', '.join(get_args(GraphProblem))}, not {graph!r}")
+    return graph
 
 
 def real(name: str, value: object) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _native, _options
-from ._options import Kind, Path
+from ._options import GraphProblem, Kind, Path
 from ._watch import watched
 
 if TYPE_CHECKING:
@@ -161,6 +161,10 @@ def read(
     format: str | None = None,
     problem: Kind | None = None,
     columns: Iterable[str | int] | None = None,
+    transpose: bool = False,
+    radius: float | None = None,
+    sites: Path | None = None,
+    graph: GraphProblem | None = None,
 ) -> Problem:
     """Reads a file, or generates a spec such as "grid:120^3,p=0.4,seed=1".
 
@@ -170,7 +174,10 @@ def read(
         problem: "cover", "partition" or "packing", where the file does not say.
         columns: The columns of a table to read, by name or by number from 1.
     """
-    recipe = recipe_for(_options.word(instance), _options.reading(format, problem, columns))
+    recipe = recipe_for(
+        _options.word(instance),
+        _options.reading(format, problem, columns, transpose, radius, sites, graph),
+    )
     built = recipe()
     for assumption in built.source()[1]:
         warnings.warn(assumption, stacklevel=2)

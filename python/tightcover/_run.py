@@ -6,10 +6,10 @@ import os
 import time
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 from . import _native, _options
-from ._options import Kind, Path
+from ._options import GraphProblem, Kind, Path
 from ._problem import Problem, read, recipe_for
 from ._result import Result, Verdict, result_of
 from ._watch import bar, watched
@@ -28,6 +28,10 @@ def bound(
     problem: Kind | None = None,
     format: str | None = None,
     columns: Iterable[str | int] | None = None,
+    transpose: bool = False,
+    radius: float | None = None,
+    sites: Path | None = None,
+    graph: GraphProblem | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Finds a proven lower bound, a cover, and their ratio.
@@ -35,7 +39,7 @@ def bound(
     Other threads keep running. Ctrl-C returns the best so far, with the status "interrupted".
 
     Args:
-        instance: A spec, a path, or what `read`, `points` or `matrix` returned.
+        instance: A spec, a path, or a `Problem`.
         time_limit: Keep improving for this many seconds, reading included, or until the gap is
             closed. Without it, the same seed, device and threads give the same result.
         gap: Stop once `(upper - lower) / upper` is at most this.
@@ -45,8 +49,7 @@ def bound(
         threads: By default, one for each core.
         seed: The seed of every random choice.
         problem: "cover", "partition" or "packing", in place of what the instance says.
-        format: As for `read`.
-        columns: As for `read`.
+        format, columns, transpose, radius, sites, graph: As for `read`.
         progress: Whether to show a progress bar. By default, in terminals and notebooks.
 
     Raises:
@@ -56,7 +59,7 @@ def bound(
         DeviceError: The device asked for is unavailable.
     """
     options = _options.effort(time_limit, gap, threads, seed)
-    reading = _options.reading(format, problem, columns)
+    reading = _options.reading(format, problem, columns, transpose, radius, sites, graph)
     return _run(instance, reading, options, (lower, upper, device), False, progress)
 
 
@@ -76,6 +79,10 @@ def solve(
     problem: Kind | None = None,
     format: str | None = None,
     columns: Iterable[str | int] | None = None,
+    transpose: bool = False,
+    radius: float | None = None,
+    sites: Path | None = None,
+    graph: GraphProblem | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Proves the optimum by branch-and-bound, unless a limit is hit first.
@@ -89,7 +96,7 @@ def solve(
     """
     options = _options.effort(time_limit, gap, threads, seed)
     options |= _options.search(True, node_limit, branching)
-    reading = _options.reading(format, problem, columns)
+    reading = _options.reading(format, problem, columns, transpose, radius, sites, graph)
     return _run(instance, reading, options, (lower, upper, device), bool(prove), progress)
 
 
@@ -100,11 +107,16 @@ def verify(
     problem: Kind | None = None,
     format: str | None = None,
     columns: Iterable[str | int] | None = None,
+    transpose: bool = False,
+    radius: float | None = None,
+    sites: Path | None = None,
+    graph: GraphProblem | None = None,
 ) -> Verdict:
     """Rechecks a certificate in exact arithmetic. The other arguments are as for `bound`."""
-    given = _given(instance, _options.reading(format, problem, columns))
+    reading = _options.reading(format, problem, columns, transpose, radius, sites, graph)
+    given = _given(instance, reading)
     if isinstance(given, str):
-        given = read(given, format=format, problem=problem, columns=columns)
+        given = read(given, **cast(Any, reading))
     built, path = given._built, os.path.expanduser(certificate)
     return Verdict(*watched(lambda _: _native.verify(built, path)))
 
@@ -116,11 +128,13 @@ def _given(instance: object, reading: dict[str, Any]) -> Problem | str:
         found = type(instance).__name__
         raise TypeError(
             f"expected a spec, a path or a Problem, not {found};"
-            " wrap arrays in tightcover.points(...) or tightcover.matrix(...)"
+            " wrap data in tightcover.points, matrix, sets or graph"
         )
-    if reading["format"] or reading["columns"]:
-        raise ValueError("format and columns are for files, and this instance is already read")
-    return instance.replace(problem=reading["problem"])
+    if for_files := " and ".join(name for name in reading if name != "problem"):
+        raise ValueError(
+            f"this instance is already read: give {for_files} to the call that made it"
+        )
+    return instance.replace(problem=reading.get("problem"))
 
 
 def _run(

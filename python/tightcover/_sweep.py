@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _native, _options
-from ._options import Kind, Path
+from ._options import GraphProblem, Kind, Path
 from ._watch import TICK, bar, watched
 
 if TYPE_CHECKING:
@@ -43,6 +43,10 @@ def sweep(
     problem: Kind | None = None,
     format: str | None = None,
     columns: Iterable[str | int] | None = None,
+    transpose: bool = False,
+    radius: float | None = None,
+    sites: Path | None = None,
+    graph: GraphProblem | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
     """Runs every combination of methods and devices on each instance, with a row for each run.
@@ -69,7 +73,8 @@ def sweep(
         "lower": _options.words(lower),
         "upper": _options.words(upper),
         "devices": _options.words(device),
-        "options": options | _options.reading(format, problem, columns),
+        "options": options
+        | _options.reading(format, problem, columns, transpose, radius, sites, graph),
         "shard": shard,
         "output": None if output is None else _options.word(output),
     }
