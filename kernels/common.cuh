@@ -60,7 +60,7 @@ INLINE double block_sum(double value) {
 
 // One thread's running sum. Most cards add doubles 32 or 64 times slower than floats, so a few
 // terms at a time are added as floats.
-class Sum {
+class Accumulator {
     double earlier = 0;
     float recent = 0;
     u32 terms = 0;
@@ -83,7 +83,7 @@ struct Total {
     u64 count;
 
     // Every thread of the launch must call it.
-    INLINE void deposit(const Sum& sum) {
+    INLINE void deposit(const Accumulator& sum) {
         const double part = block_sum(sum.value());
         if (threadIdx.x == 0) parts[blockIdx.x] = part;
         if (is_first_thread()) count = gridDim.x;

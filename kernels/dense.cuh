@@ -1,21 +1,28 @@
 // The index-free layout of a well-filled 3D grid. A block takes a tile of 8 x 8 x 32 cells: a warp
 // for each y, a lane for each z, and a loop over x. While the tile's new multipliers are at hand it
-// notes their sums along each axis, so that an iteration reads and writes each cell once.
+// saves their partial line sums, so that an iteration reads and writes each cell once.
 #pragma once
 
 #include "sweep.cuh"
 
 constexpr u32 TILE = WARPS;
 
+// One for each cell of a tile. The odd length spreads the fibres over the banks of shared memory.
+using TileValues = float[TILE][TILE][WARP + 1];
+
+struct PerAxis {
+    float x, y, z;
+};
+
 // The lines along one axis.
 struct Lines {
     u64 first_slot;
     u64 slots;
-    // The notes hold, from `first_note` on, `slots` sums for each tile that a line runs through.
-    u64 first_note;
+    // The partial line sums: from `first_sum` on, `slots` of them for each tile that a line runs through.
+    u64 first_sum;
     u64 tiles;
 
-    INLINE u64 note(u32 tile, u64 line) const { return first_note + tile * slots + line; }
+    INLINE u64 partial(u32 tile, u64 line) const { return first_sum + tile * slots + line; }
 };
 
 struct Dense {
@@ -38,17 +45,17 @@ struct Dense {
     INLINE const Live& live_rows() const { return cells; }
     INLINE const Live& live_columns() const { return lines; }
 
-    template <class F> INLINE void columns(const float*, const float* notes, F visit) const {
+    template <class F> INLINE void columns(const float*, const float* saved, F visit) const {
         lines.each_warp_task([&](u32 task) {
             const u64 slot = u64(task) * WARP + lane();
             if (!lines.has(slot)) return;
             Lines axis = along_x;
             if (slot >= along_y.first_slot) axis = along_y;
             if (slot >= along_z.first_slot) axis = along_z;
-            const float* note = notes + axis.note(0, slot - axis.first_slot);
+            const float* partial = saved + axis.partial(0, slot - axis.first_slot);
             float sum = 0;
 #pragma unroll 4
-            for (u32 tile = 0; tile < u32(axis.tiles); tile++, note += axis.slots) sum += __ldg(note);
+            for (u32 tile = 0; tile < u32(axis.tiles); tile++, partial += axis.slots) sum += __ldg(partial);
             visit(Item{slot, task, sum, __ldg(&reciprocals[slot])});
         });
     }
@@ -58,15 +65,14 @@ struct Dense {
             const u32 points = points_of(tile);
 #pragma unroll 2
             for (u32 plane = 0; plane < TILE; plane++) {
-                if (points >> plane & 1) visit(point<Sums::Fresh>(tile, plane, x));
+                if (points >> plane & 1) visit(point<RowSums::Fresh>(tile, plane, x));
             }
         });
     }
 
-    template <Sums SUMS, class F>
-    INLINE void update_rows(const float* x, float* y, float* notes, F next) const {
-        // The odd length spreads the fibres over the banks of shared memory.
-        __shared__ float values[TILE][TILE][WARP + 1];
+    template <RowSums SUMS, class F>
+    INLINE void update_rows(const float* x, float* y, float* saved, F next) const {
+        __shared__ TileValues values;
         each_tile([&](const Tile& tile) {
             const u32 points = points_of(tile);
             // All loads are under way before the first store, which the compiler cannot move them past.
@@ -82,7 +88,7 @@ struct Dense {
                 y[row.slot] = value = next(row, value);
             }
             __syncthreads();
-            take_notes(tile, values, notes);
+            save_sums(tile, values, values, values, saved);
             __syncthreads();
         });
     }
@@ -109,34 +115,38 @@ struct Dense {
         return points;
     }
 
-    // Three loads that stay in the cache are cheaper than a note.
-    template <Sums SUMS> INLINE Item point(const Tile& tile, u32 plane, const float* x) const {
+    // The values in `x` of the three lines through this thread's cell.
+    INLINE PerAxis lines_through(const Tile& tile, u32 plane, const float* x) const {
         const u64 at_x = tile.i * TILE + plane;
-        float sum = 0;
-        if (SUMS != Sums::Unused) {
-            sum = __ldg(&x[along_x.first_slot + u64(tile.y()) * wide_z + tile.z()])
-                + __ldg(&x[along_y.first_slot + at_x * wide_z + tile.z()])
-                + __ldg(&x[along_z.first_slot + at_x * wide_y + tile.y()]);
-        }
-        return {cell(tile, plane), tile.task, sum, 1.0f / 3};
+        return {__ldg(&x[along_x.first_slot + u64(tile.y()) * wide_z + tile.z()]),
+                __ldg(&x[along_y.first_slot + at_x * wide_z + tile.z()]),
+                __ldg(&x[along_z.first_slot + at_x * wide_y + tile.y()])};
     }
 
-    INLINE void take_notes(const Tile& tile, const float (*values)[TILE][WARP + 1], float* notes) const {
+    // Three loads that stay in the cache are cheaper than a saved sum.
+    template <RowSums SUMS> INLINE Item point(const Tile& tile, u32 plane, const float* x) const {
+        const PerAxis line = SUMS == RowSums::Unused ? PerAxis{} : lines_through(tile, plane, x);
+        return {cell(tile, plane), tile.task, line.x + line.y + line.z, 1.0f / 3};
+    }
+
+    // Saves the tile's partial line sums, of one set of values for each axis.
+    INLINE void save_sums(const Tile& tile, const TileValues& for_x, const TileValues& for_y,
+                          const TileValues& for_z, float* saved) const {
         // Along z, four lanes share each fibre of the warp's plane.
         constexpr u32 SHARERS = WARP / TILE;
         const u32 fibre = lane() / SHARERS, part = lane() % SHARERS;
         float sum_x = 0, sum_y = 0, sum_z = 0;
 #pragma unroll
         for (u32 step = 0; step < TILE; step++) {
-            sum_x += values[step][warp()][lane()];
-            sum_y += values[warp()][step][lane()];
-            sum_z += values[warp()][fibre][part * TILE + step];
+            sum_x += for_x[step][warp()][lane()];
+            sum_y += for_y[warp()][step][lane()];
+            sum_z += for_z[warp()][fibre][part * TILE + step];
         }
         sum_z = warp_sum<SHARERS>(sum_z);
         const u64 at_x = tile.i * TILE + warp();
-        if (tile.y() < ny) notes[along_x.note(tile.i, u64(tile.y()) * wide_z + tile.z())] = sum_x;
+        if (tile.y() < ny) saved[along_x.partial(tile.i, u64(tile.y()) * wide_z + tile.z())] = sum_x;
         if (at_x >= nx) return;
-        notes[along_y.note(tile.j, at_x * wide_z + tile.z())] = sum_y;
-        if (part == 0) notes[along_z.note(tile.k, at_x * wide_y + tile.j * TILE + fibre)] = sum_z;
+        saved[along_y.partial(tile.j, at_x * wide_z + tile.z())] = sum_y;
+        if (part == 0) saved[along_z.partial(tile.k, at_x * wide_y + tile.j * TILE + fibre)] = sum_z;
     }
 };

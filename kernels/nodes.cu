@@ -47,10 +47,10 @@ KERNEL(nodes_advance, const NodeMatrix matrix, const NodeState state) {
 
         for (u32 k = 1; k <= state.iterations; k++) {
             const bool is_last = k == state.iterations;
-            const float last_pull = 1.0f / k, pull = 1.0f / (k + 1);
+            const float last_anchor_share = 1.0f / k, anchor_share = 1.0f / (k + 1);
             for (u32 column = threadIdx.x; column < columns; column += BLOCK) {
                 const float* numbers = matrix.numbers + 2 * u64(column);
-                const float old = reflected[column] + (x_anchor[column] - reflected[column]) * last_pull;
+                const float old = reflected[column] + (x_anchor[column] - reflected[column]) * last_anchor_share;
                 const float reduced = numbers[0] - list_sum(matrix.by_column, columns, column, y);
                 const float next = unless_fixed(matrix, node, column, clamp(old - numbers[1] * reduced, 0, 1));
                 reflected[column] = 2 * next - old;
@@ -59,16 +59,16 @@ KERNEL(nodes_advance, const NodeMatrix matrix, const NodeState state) {
             __syncthreads();
             for (u32 row = threadIdx.x; row < rows; row += BLOCK) {
                 const float* numbers = matrix.numbers + 2 * u64(columns) + 3 * u64(row);
-                const float lack = 1 - list_sum(matrix.by_row, rows, row, reflected);
-                const float next = clamp(y[row] + numbers[0] * lack, numbers[1], numbers[2]);
+                const float residual = 1 - list_sum(matrix.by_row, rows, row, reflected);
+                const float next = clamp(y[row] + numbers[0] * residual, numbers[1], numbers[2]);
                 const float reflection = 2 * next - y[row];
-                y[row] = is_last ? next : reflection + (y_anchor[row] - reflection) * pull;
+                y[row] = is_last ? next : reflection + (y_anchor[row] - reflection) * anchor_share;
                 if (is_last) y_anchor[row] = next;
             }
             __syncthreads();
         }
 
-        Sum bound;
+        Accumulator bound;
         for (u32 row = threadIdx.x; row < rows; row += BLOCK) bound.add(y[row]);
         for (u32 column = threadIdx.x; column < columns; column += BLOCK) {
             const float reduced = matrix.numbers[2 * u64(column)] - list_sum(matrix.by_column, columns, column, y);

@@ -24,15 +24,15 @@ struct Half {
     Total* totals;
 };
 
-enum HalfTotal { STEP, WAY, OBJECTIVE };
+enum HalfTotal { STEP, FROM_ANCHOR, OBJECTIVE };
 enum CheckTotal { GAIN, PENALTY, SHORTFALL };
 
-struct Pdhg {
+struct PdhgArguments {
     const float* costs;
     Half x, y;
     // `2 T(x) - x`, which the rows see.
     float* reflected;
-    float *best, *notes;
+    float *best, *saved;
     PdhgState* state;
     Total* totals;
     u32* arrivals;
@@ -46,37 +46,37 @@ struct Pdhg {
 template <bool CHECKED> class Halpern {
     const float* anchors;
     // The share that the anchor has in the result.
-    float pull;
-    Sum step, way, objective;
+    float anchor_share;
+    Accumulator step, from_anchor, objective;
 
 public:
-    INLINE Halpern(const Half& half, u32 iteration) : anchors(half.anchor), pull(1 / (iteration + 1.0f)) {}
+    INLINE Halpern(const Half& half, u32 iteration) : anchors(half.anchor), anchor_share(1 / (iteration + 1.0f)) {}
 
     // Where `item` goes, given that `T` takes it from `old` to `next`.
     INLINE float move(const Item& item, float old, float next, float cost) {
         const float anchor = __ldg(&anchors[item.slot]), reflected = next + next - old;
         if (CHECKED && item.reciprocal > 0) {
             step.add((next - old) * (next - old) / item.reciprocal);
-            way.add((next - anchor) * (next - anchor) / item.reciprocal);
+            from_anchor.add((next - anchor) * (next - anchor) / item.reciprocal);
         }
         if (CHECKED) objective.add(cost * next);
-        return reflected + (anchor - reflected) * pull;
+        return reflected + (anchor - reflected) * anchor_share;
     }
 
     INLINE void deposit(Total* totals) const {
         if (!CHECKED) return;
         totals[STEP].deposit(step);
-        totals[WAY].deposit(way);
+        totals[FROM_ANCHOR].deposit(from_anchor);
         totals[OBJECTIVE].deposit(objective);
     }
 };
 
-template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, const Pdhg& on) {
+template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, const PdhgArguments& on) {
     const float tau = on.state->tau;
     const u32 iteration = on.state->finished + 1;
     if (is_first_thread()) on.state->begun = iteration;
     Halpern<CHECKED> halpern(on.x, iteration);
-    matrix.columns(on.y.current, on.notes, [&](const Item& column) {
+    matrix.columns(on.y.current, on.saved, [&](const Item& column) {
         const float old = on.x.current[column.slot], cost = __ldg(&on.costs[column.slot]);
         const float next = clamp(old - (cost - column.sum) * column.reciprocal * tau, 0, 1);
         on.x.current[column.slot] = halpern.move(column, old, next, cost);
@@ -86,14 +86,14 @@ template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, c
     halpern.deposit(on.x.totals);
 }
 
-// If `CHECKED`, the notes are left on `T(y)` for `evaluate`.
-template <bool CHECKED, class Layout> INLINE void dual(const Layout& matrix, const Pdhg& on) {
+// If `CHECKED`, the saved sums are those of `T(y)`, for `evaluate`.
+template <bool CHECKED, class Layout> INLINE void dual(const Layout& matrix, const PdhgArguments& on) {
     const float sigma = on.state->sigma;
     const u32 iteration = on.state->begun;
     if (is_first_thread()) on.state->finished = iteration;
     Halpern<CHECKED> halpern(on.y, iteration);
-    float* const noted = CHECKED ? on.y.checked : on.y.current;
-    matrix.template update_rows<Sums::Fresh>(on.reflected, noted, on.notes, [&](const Item& row, float old) {
+    float* const summed = CHECKED ? on.y.checked : on.y.current;
+    matrix.template update_rows<RowSums::Fresh>(on.reflected, summed, on.saved, [&](const Item& row, float old) {
         if (CHECKED) old = on.y.current[row.slot];
         const float next = clamp(old + (1 - row.sum) * row.reciprocal * sigma, on.least, on.most);
         const float moved = halpern.move(row, old, next, 1);
@@ -103,15 +103,15 @@ template <bool CHECKED, class Layout> INLINE void dual(const Layout& matrix, con
     halpern.deposit(on.y.totals);
 }
 
-FOR_EACH_LAYOUT(pdhg_primal, Pdhg) { primal<false>(matrix, on); }
-FOR_EACH_LAYOUT(pdhg_dual, Pdhg) { dual<false>(matrix, on); }
-FOR_EACH_LAYOUT(pdhg_primal_checked, Pdhg) { primal<true>(matrix, on); }
-FOR_EACH_LAYOUT(pdhg_dual_checked, Pdhg) { dual<true>(matrix, on); }
+FOR_EACH_LAYOUT(pdhg_primal, PdhgArguments) { primal<false>(matrix, on); }
+FOR_EACH_LAYOUT(pdhg_dual, PdhgArguments) { dual<false>(matrix, on); }
+FOR_EACH_LAYOUT(pdhg_primal_checked, PdhgArguments) { primal<true>(matrix, on); }
+FOR_EACH_LAYOUT(pdhg_dual_checked, PdhgArguments) { dual<true>(matrix, on); }
 
 // Adds up a check, and decides on a restart. One whole block must call it.
-INLINE void decide(const Pdhg& on) {
+INLINE void decide(const PdhgArguments& on) {
     const Distance step{on.x.totals[STEP].collect(), on.y.totals[STEP].collect()};
-    const Distance travelled{on.x.totals[WAY].collect(), on.y.totals[WAY].collect()};
+    const Distance from_anchor{on.x.totals[FROM_ANCHOR].collect(), on.y.totals[FROM_ANCHOR].collect()};
     const double cost = on.x.totals[OBJECTIVE].collect(), multipliers = on.y.totals[OBJECTIVE].collect();
     const double bound = multipliers + on.totals[GAIN].collect();
     const double ceiling = cost + on.totals[PENALTY].collect();
@@ -123,16 +123,16 @@ INLINE void decide(const Pdhg& on) {
     state.bound = fmax(state.bound, bound);
     state.ceiling = ceiling;
     state.shortfall = shortfall;
-    state.restart = state.rule.restarts(on.constants, state.finished, step, travelled);
+    state.restart = state.rule.restarts(on.constants, state.finished, step, from_anchor);
     if (state.restart) state.finished = 0;
     state.tau = on.constants.step / state.rule.weight;
     state.sigma = on.constants.step * state.rule.weight;
 }
 
 // Finds the bound of `T(y)`, and how far `T(x)` is from feasible.
-FOR_EACH_LAYOUT(pdhg_evaluate, Pdhg) {
-    Sum gain, penalty, shortfall;
-    matrix.columns(on.y.checked, on.notes, [&](const Item& column) {
+FOR_EACH_LAYOUT(pdhg_evaluate, PdhgArguments) {
+    Accumulator gain, penalty, shortfall;
+    matrix.columns(on.y.checked, on.saved, [&](const Item& column) {
         gain.add(fminf(__ldg(&on.costs[column.slot]) - column.sum, 0));
     });
     on.totals[GAIN].deposit(gain);
@@ -146,13 +146,13 @@ FOR_EACH_LAYOUT(pdhg_evaluate, Pdhg) {
     if (is_last_block(on.arrivals)) decide(on);
 }
 
-// Keeps the best multipliers and restarts, as decided, and takes notes on where that leaves `y`.
-FOR_EACH_LAYOUT(pdhg_restart, Pdhg) {
+// Keeps the best multipliers and restarts, as decided, and saves the sums of the new `y`.
+FOR_EACH_LAYOUT(pdhg_restart, PdhgArguments) {
     const bool improved = on.state->improved, restart = on.state->restart;
     each_index(restart ? on.column_slots : 0, [&](u64 slot) {
         on.x.current[slot] = on.x.anchor[slot] = on.x.checked[slot];
     });
-    matrix.template update_rows<Sums::Unused>(nullptr, on.y.current, on.notes, [&](const Item& row, float old) {
+    matrix.template update_rows<RowSums::Unused>(nullptr, on.y.current, on.saved, [&](const Item& row, float old) {
         if (improved) on.best[row.slot] = on.y.checked[row.slot];
         if (!restart) return old;
         return on.y.anchor[row.slot] = on.y.checked[row.slot];

@@ -10,15 +10,15 @@ struct RoundingState {
     u32 rows_left;
 };
 
-struct Rounding {
-    Subgradient method;
+struct RoundingArguments {
+    SubgradientArguments method;
     // A bit for each column.
     u32* fixed;
     RoundingState* state;
 };
 
 // Never NaN, so that some column always meets the least of these.
-INLINE float excess(const Rounding& on, const Item& column) {
+INLINE float excess(const RoundingArguments& on, const Item& column) {
     const float reduced = __ldg(&on.method.costs[column.slot]) - column.sum;
     return reduced > 0 ? reduced : 0;
 }
@@ -33,9 +33,9 @@ INLINE void keep_if(bool keep, const Live& live, const Item& item) {
     }
 }
 
-FOR_EACH_LAYOUT(rounding_price, Rounding) {
+FOR_EACH_LAYOUT(rounding_price, RoundingArguments) {
     float least = infinity();
-    matrix.columns(on.method.y, on.method.notes, [&](const Item& column) {
+    matrix.columns(on.method.y, on.method.saved, [&](const Item& column) {
         least = fminf(least, excess(on, column));
     });
     for (u32 distance = WARP / 2; distance > 0; distance /= 2) {
@@ -44,9 +44,9 @@ FOR_EACH_LAYOUT(rounding_price, Rounding) {
     if (lane() == 0) atomicMin(&on.state->threshold, __float_as_uint(least));
 }
 
-FOR_EACH_LAYOUT(rounding_fix, Rounding) {
+FOR_EACH_LAYOUT(rounding_fix, RoundingArguments) {
     const float threshold = __uint_as_float(on.state->threshold);
-    matrix.columns(on.method.y, on.method.notes, [&](const Item& column) {
+    matrix.columns(on.method.y, on.method.saved, [&](const Item& column) {
         const bool chosen = excess(on, column) <= threshold;
         on.method.x[column.slot] = chosen;
         if (chosen) atomicOr(&on.fixed[column.slot / WARP], bit(column.slot));
@@ -54,10 +54,10 @@ FOR_EACH_LAYOUT(rounding_fix, Rounding) {
 }
 
 // Leaves `y` at one in the rows that are left, for `prune` to count, and for ever at zero elsewhere.
-FOR_EACH_LAYOUT(rounding_retire, Rounding) {
-    const Subgradient& method = on.method;
-    Sum left;
-    matrix.template update_rows<Sums::Fresh>(method.x, method.y, method.notes, [&](const Item& row, float) {
+FOR_EACH_LAYOUT(rounding_retire, RoundingArguments) {
+    const SubgradientArguments& method = on.method;
+    Accumulator left;
+    matrix.template update_rows<RowSums::Fresh>(method.x, method.y, method.saved, [&](const Item& row, float) {
         const bool uncovered = row.sum == 0;
         keep_if(uncovered, matrix.live_rows(), row);
         left.add(uncovered);
@@ -66,8 +66,8 @@ FOR_EACH_LAYOUT(rounding_retire, Rounding) {
     method.totals[MULTIPLIERS].deposit(left);
 }
 
-FOR_EACH_LAYOUT(rounding_prune, Rounding) {
-    matrix.columns(on.method.y, on.method.notes, [&](const Item& column) {
+FOR_EACH_LAYOUT(rounding_prune, RoundingArguments) {
+    matrix.columns(on.method.y, on.method.saved, [&](const Item& column) {
         keep_if(column.sum > 0, matrix.live_columns(), column);
     });
 }
@@ -101,7 +101,7 @@ INLINE void compact(const Live& live) {
 }
 
 // The first block takes the rows, and the last the columns.
-FOR_EACH_LAYOUT(rounding_compact, Rounding) {
+FOR_EACH_LAYOUT(rounding_compact, RoundingArguments) {
     if (blockIdx.x == gridDim.x - 1) compact(matrix.live_columns());
     if (blockIdx.x != 0) return;
     compact(matrix.live_rows());

@@ -7,16 +7,16 @@
 struct StepRule {
     double best;
     double target;
-    double agility;
+    double step_factor;
     u32 patience;
     u32 failures;
 
     INLINE double step(double bound, double norm) {
-        const double length = norm == 0 ? 0 : agility * fmax(target - bound, 0.0) / norm;
+        const double length = norm == 0 ? 0 : step_factor * fmax(target - bound, 0.0) / norm;
         failures = bound > best ? 0 : failures + 1;
         best = fmax(best, bound);
         if (failures == patience) {
-            agility /= 2;
+            step_factor /= 2;
             failures = 0;
         }
         return length;
@@ -40,13 +40,13 @@ struct RestartRule {
 
     INLINE double error(Distance step) const { return sqrt(weight * step.primal + step.dual / weight); }
 
-    INLINE bool restarts(const RestartConstants& k, u32 since_restart, Distance step, Distance travelled) {
+    INLINE bool restarts(const RestartConstants& k, u32 since_restart, Distance step, Distance from_anchor) {
         const double now = error(step);
         const bool restart = now <= k.sufficient * error_at_restart
             || (now <= k.necessary * error_at_restart && now > last_error)
             || since_restart >= k.artificial * (earlier + since_restart);
         if (restart) {
-            const float imbalance = sqrt(travelled.dual / travelled.primal) / weight;
+            const float imbalance = sqrt(from_anchor.dual / from_anchor.primal) / weight;
             if (!isnan(imbalance)) {
                 weight *= clamp(powf(imbalance, k.smoothing), 1 / k.max_rebalance, k.max_rebalance);
                 weight = fmin(fmax(weight, 1 / k.max_weight), k.max_weight);

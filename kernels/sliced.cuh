@@ -48,8 +48,8 @@ struct Lists {
         });
     }
 
-    // The sum of a list's entries in `source`. The whole warp must call it.
-    INLINE float sum(const Walk& walk, const float* source) const {
+    // The sum of the `term` of each of a list's entries. The whole warp must call it.
+    template <class F> INLINE float sum_of(const Walk& walk, F term) const {
         // A batch of loads is in flight at once: first the entries, then what they point to.
         constexpr u32 BATCH = 4;
         const u32* next = entries + walk.begin;
@@ -63,10 +63,14 @@ struct Lists {
                 slots[k] = step + k < walk.steps ? __ldg(next + k * WARP) : PADDING;
             }
 #pragma unroll
-            for (u32 k = 0; k < BATCH; k++) terms[k] = slots[k] == PADDING ? 0 : __ldg(source + slots[k]);
+            for (u32 k = 0; k < BATCH; k++) terms[k] = slots[k] == PADDING ? 0 : term(slots[k]);
             sum += (terms[0] + terms[1]) + (terms[2] + terms[3]);
         }
         return walk.shared ? warp_sum(sum) : sum;
+    }
+
+    INLINE float sum(const Walk& walk, const float* source) const {
+        return sum_of(walk, [&](u32 slot) { return __ldg(source + slot); });
     }
 
     template <class F> INLINE void sweep(const float* source, F visit) const {
@@ -77,7 +81,7 @@ struct Lists {
     }
 };
 
-// Its notes are the sums that `measure_rows` formed.
+// It saves the rows' sums that `measure_rows` formed.
 template <class Side> struct SlicedOver {
     Side row_lists;
     Side column_lists;
@@ -89,21 +93,21 @@ template <class Side> struct SlicedOver {
         column_lists.sweep(y, visit);
     }
 
-    template <class F> INLINE void measure_rows(const float* x, float* notes, F visit) const {
+    template <class F> INLINE void measure_rows(const float* x, float* saved, F visit) const {
         row_lists.sweep(x, [&](const Item& row) {
-            if (notes) notes[row.slot] = row.sum;
+            if (saved) saved[row.slot] = row.sum;
             visit(row);
         });
     }
 
-    template <Sums SUMS, class F>
-    INLINE void update_rows(const float* x, float* y, float* notes, F next) const {
+    template <RowSums SUMS, class F>
+    INLINE void update_rows(const float* x, float* y, float* saved, F next) const {
         row_lists.each_walk([&](Walk walk) {
             Item& row = walk.item;
             const float old = walk.owner ? y[row.slot] : 0;
-            if (SUMS == Sums::Fresh) row.sum = row_lists.sum(walk, x);
+            if (SUMS == RowSums::Fresh) row.sum = row_lists.sum(walk, x);
             if (!walk.owner) return;
-            if (SUMS == Sums::Noted) row.sum = notes[row.slot];
+            if (SUMS == RowSums::Saved) row.sum = saved[row.slot];
             y[row.slot] = next(row, old);
         });
     }

@@ -2,16 +2,16 @@
 
 #include "subgradient.cuh"
 
-struct Start {
-    Subgradient method;
+struct StartArguments {
+    SubgradientArguments method;
     StepRule rule;
 };
 
 // Goes back to the best multipliers, with a new schedule.
-FOR_EACH_LAYOUT(subgradient_start, Start) {
-    const Subgradient& method = on.method;
-    Sum multipliers;
-    matrix.template update_rows<Sums::Unused>(nullptr, method.y, method.notes, [&](const Item& row, float) {
+FOR_EACH_LAYOUT(subgradient_start, StartArguments) {
+    const SubgradientArguments& method = on.method;
+    Accumulator multipliers;
+    matrix.template update_rows<RowSums::Unused>(nullptr, method.y, method.saved, [&](const Item& row, float) {
         multipliers.add(method.best[row.slot]);
         return method.best[row.slot];
     });
@@ -19,9 +19,9 @@ FOR_EACH_LAYOUT(subgradient_start, Start) {
     if (is_first_thread()) method.state->rule = on.rule;
 }
 
-FOR_EACH_LAYOUT(subgradient_select, Subgradient) {
-    Sum gain;
-    matrix.columns(on.y, on.notes, [&](const Item& column) {
+FOR_EACH_LAYOUT(subgradient_select, SubgradientArguments) {
+    Accumulator gain;
+    matrix.columns(on.y, on.saved, [&](const Item& column) {
         const float reduced = __ldg(&on.costs[column.slot]) - column.sum;
         on.x[column.slot] = reduced <= 0;
         gain.add(fminf(reduced, 0));
@@ -30,9 +30,9 @@ FOR_EACH_LAYOUT(subgradient_select, Subgradient) {
 }
 
 // Measures the subgradient, and sizes the step.
-FOR_EACH_LAYOUT(subgradient_measure, Subgradient) {
-    Sum squares;
-    matrix.measure_rows(on.x, on.notes, [&](const Item& row) { squares.add((1 - row.sum) * (1 - row.sum)); });
+FOR_EACH_LAYOUT(subgradient_measure, SubgradientArguments) {
+    Accumulator squares;
+    matrix.measure_rows(on.x, on.saved, [&](const Item& row) { squares.add((1 - row.sum) * (1 - row.sum)); });
     on.totals[NORM].deposit(squares);
     if (!is_last_block(on.arrivals)) return;
 
@@ -45,11 +45,11 @@ FOR_EACH_LAYOUT(subgradient_measure, Subgradient) {
     }
 }
 
-FOR_EACH_LAYOUT(subgradient_step, Subgradient) {
+FOR_EACH_LAYOUT(subgradient_step, SubgradientArguments) {
     const float step = on.state->step;
     const bool improved = on.state->improved;
-    Sum multipliers;
-    matrix.template update_rows<Sums::Noted>(on.x, on.y, on.notes, [&](const Item& row, float old) {
+    Accumulator multipliers;
+    matrix.template update_rows<RowSums::Saved>(on.x, on.y, on.saved, [&](const Item& row, float old) {
         if (improved) on.best[row.slot] = old;
         const float next = fmaxf(old + (1 - row.sum) * step, 0);
         multipliers.add(next);

@@ -10,9 +10,9 @@ struct SubgradientState {
     u32 improved;
 };
 
-struct Subgradient {
+struct SubgradientArguments {
     const float* costs;
-    float *x, *y, *best, *notes;
+    float *x, *y, *best, *saved;
     SubgradientState* state;
     Total* totals;
     u32* arrivals;

@@ -1,11 +1,11 @@
 // What the layouts share. A method is written once, as what it does to one row or column, and a
 // layout supplies the sums and walks the memory:
 //
-//   columns(y, notes, visit)              visits each column with the sum of its rows in `y`
-//   measure_rows(x, notes, visit)         visits each row with the sum of its columns in `x`
-//   update_rows<sums>(x, y, notes, next)  sets each row of `y` to `next(row, y)`
+//   columns(y, saved, visit)              visits each column with the sum of its rows in `y`
+//   measure_rows(x, saved, visit)         visits each row with the sum of its columns in `x`
+//   update_rows<sums>(x, y, saved, next)  sets each row of `y` to `next(row, y)`
 //
-// `notes` is where one sweep saves work for the next: `columns` needs those of the `update_rows`
+// `saved` holds sums that one sweep forms for the next: `columns` needs those of the `update_rows`
 // that wrote `y`. Every thread of a launch must call a sweep.
 #pragma once
 
@@ -21,7 +21,7 @@ struct Item {
 };
 
 // Where `update_rows` gets its sums.
-enum class Sums { Fresh, Noted, Unused };
+enum class RowSums { Fresh, Saved, Unused };
 
 // The rows or the columns that a sweep visits, and the tasks that it divides them into.
 struct Live {

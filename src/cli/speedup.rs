@@ -8,7 +8,7 @@ use serde_json::json;
 use super::input::Reading;
 use super::{Exit, print};
 use crate::engine;
-use crate::experiment::speedup::{Field, Method, Record, Workload};
+use crate::experiment::speedup::{Comparison, TimedMethod, Timing, Workload};
 use crate::model::Result;
 
 #[derive(Args)]
@@ -18,7 +18,7 @@ pub(super) struct Speedup {
     instances: Vec<String>,
     /// Whose iterations to time
     #[arg(long, value_name = "NAME", value_enum, default_value_t)]
-    method: Method,
+    method: TimedMethod,
     /// How many iterations to time at once
     #[arg(long, value_name = "N", default_value = "40")]
     iterations: NonZeroU32,
@@ -45,12 +45,12 @@ impl Speedup {
     pub(super) fn execute(self) -> Result<Exit> {
         let Self { method, iterations, repeats, .. } = self;
         let workload = Workload { method, iterations, repeats, reference: !self.skip_reference };
-        let mut field = Field::assemble(self.threads, workload)?;
+        let mut comparison = Comparison::new(self.threads, workload)?;
         let mut records = Vec::new();
         for instance in &self.instances {
             let problem = engine::read(instance, &self.reading.options())?;
             print::warnings(&problem.source.warnings);
-            let new = field.race(&problem)?;
+            let new = comparison.measure(&problem)?;
             if self.csv {
                 print::text(&csv(&new, records.is_empty()))?;
             } else if !self.json {
@@ -60,17 +60,19 @@ impl Speedup {
         }
         if self.json {
             let version = env!("CARGO_PKG_VERSION");
-            print::json(&json!({ "version": version, "records": records, "notes": field.notes }))?;
+            print::json(
+                &json!({ "version": version, "records": records, "notes": comparison.notes }),
+            )?;
         } else if self.csv {
-            field.notes.iter().for_each(|note| print::message("note", note));
+            comparison.notes.iter().for_each(|note| print::message("note", note));
         } else {
-            print::fields(&legend(&records, &field.notes))?;
+            print::fields(&legend(&records, &comparison.notes))?;
         }
         Ok(Exit::Success)
     }
 }
 
-fn csv(records: &[Record], with_header: bool) -> String {
+fn csv(records: &[Timing], with_header: bool) -> String {
     let mut writer = csv::WriterBuilder::new().has_headers(with_header).from_writer(Vec::new());
     for record in records {
         writer.serialize(record).expect("records are flat");
@@ -78,7 +80,7 @@ fn csv(records: &[Record], with_header: bool) -> String {
     String::from_utf8_lossy(&writer.into_inner().expect("memory takes any bytes")).into()
 }
 
-fn label(record: &Record) -> String {
+fn label(record: &Timing) -> String {
     match record.threads {
         Some(1) => format!("{}, 1 thread", record.device),
         Some(threads) => format!("{}, {threads} threads", record.device),
@@ -100,7 +102,7 @@ const HEADER: [&str; 11] = [
     "differs",
 ];
 
-fn cells(record: &Record) -> [String; HEADER.len()] {
+fn cells(record: &Timing) -> [String; HEADER.len()] {
     let percent = |fraction: f64| format!("{:.0}%", 100.0 * fraction);
     let median = record.seconds_per_iteration;
     let spread = || Some((record.slowest? - record.fastest?) / median?);
@@ -121,8 +123,8 @@ fn cells(record: &Record) -> [String; HEADER.len()] {
 }
 
 /// The records of one instance.
-fn table(records: &[Record]) -> String {
-    let Record { instance, rows, columns, nonzeros, .. } = &records[0];
+fn table(records: &[Timing]) -> String {
+    let Timing { instance, rows, columns, nonzeros, .. } = &records[0];
     let [rows, columns, nonzeros] = [rows, columns, nonzeros].map(|&n| print::number(n as f64));
     let lines: Vec<_> =
         [HEADER.map(String::from)].into_iter().chain(records.iter().map(cells)).collect();
@@ -139,11 +141,11 @@ fn table(records: &[Record]) -> String {
 }
 
 /// What was timed, and on what.
-fn legend(records: &[Record], notes: &[String]) -> Vec<(String, String)> {
-    let Record { method, iterations, repeats, .. } = records[0];
+fn legend(records: &[Timing], notes: &[String]) -> Vec<(String, String)> {
+    let Timing { method, iterations, repeats, .. } = records[0];
     let method = match method {
-        Method::Subgradient => "subgradient",
-        Method::Pdhg => "PDHG",
+        TimedMethod::Subgradient => "subgradient",
+        TimedMethod::Pdhg => "PDHG",
     };
     let timed =
         format!("the median of {repeats} x {iterations} {method} iterations, after a warm-up");

@@ -1,10 +1,10 @@
 //! Linear programs with any coefficients: the least `c x` with `A x >= b` and `x` from 0 to 1.
 //!
-//! The methods' kernels know only rows with a side of 1, so a program is brought into that form. A
-//! row with a positive side is divided by it. Any other row gets a column that costs nothing and
+//! The methods' kernels know only a right-hand side of 1, so a program is brought into that form. A
+//! row with a positive `b` is divided by it. Any other row gets a column that costs nothing and
 //! stays at 1, with the coefficient `1 - b`. All that a device adds is a layout with coefficients.
 
-use super::{Iterate, Matrix};
+use super::matrix::{Iterate, Matrix};
 use crate::model::{Col, Id, Pattern, Problem, Result, Row};
 
 pub(crate) trait LinearDevice {
@@ -14,9 +14,9 @@ pub(crate) trait LinearDevice {
 
 /// What a program adds to the pattern of its rows, or of its columns.
 #[derive(Debug, Default)]
-pub(super) struct Numbers {
+pub(super) struct Coefficients {
     /// One for each entry.
-    pub(super) coefficients: Vec<f32>,
+    pub(super) values: Vec<f32>,
     /// For each list, PDHG's step before the primal weight. It takes the place of one over the
     /// length (Pock and Chambolle's diagonal preconditioner).
     pub(super) steps: Vec<f32>,
@@ -25,8 +25,8 @@ pub(super) struct Numbers {
 pub(crate) struct Program {
     /// The pattern and the costs. The constant columns come last.
     pub(super) shape: Problem,
-    pub(super) rows: Numbers,
-    pub(super) columns: Numbers,
+    pub(super) rows: Coefficients,
+    pub(super) columns: Coefficients,
     /// What each row was divided by.
     divisors: Vec<f64>,
 }
@@ -74,10 +74,10 @@ fn norm(values: impl Iterator<Item = f64>, steps: &[f32]) -> f64 {
 pub(crate) struct ProgramBuilder {
     costs: Vec<f64>,
     pattern: Pattern<Row, Col>,
-    rows: Numbers,
+    rows: Coefficients,
     divisors: Vec<f64>,
     /// For each column that can move, the sum of its coefficients' magnitudes.
-    loads: Vec<f32>,
+    column_norms: Vec<f32>,
     /// How many rows have a constant column.
     shifted: usize,
 }
@@ -87,32 +87,40 @@ impl ProgramBuilder {
     const ROWS_PER_CONSTANT: usize = 32;
 
     pub(crate) fn new(costs: Vec<f64>) -> Self {
-        let (loads, rows) = (vec![0.0; costs.len()], Numbers::default());
-        Self { costs, pattern: Pattern::new(), rows, divisors: Vec::new(), loads, shifted: 0 }
+        let (column_norms, rows) = (vec![0.0; costs.len()], Coefficients::default());
+        Self {
+            costs,
+            pattern: Pattern::new(),
+            rows,
+            divisors: Vec::new(),
+            column_norms,
+            shifted: 0,
+        }
     }
 
-    /// Adds the row `terms >= side`. It has a term, and its columns ascend. `pace` scales how fast
-    /// PDHG moves its multiplier, at the expense of its columns.
-    pub(crate) fn push(&mut self, terms: &[(Col, i32)], side: i32, pace: f32) {
+    /// Adds the row `terms >= rhs`. It has a term, and its columns ascend. `step_factor` scales
+    /// PDHG's step for its multiplier, at the expense of its columns.
+    pub(crate) fn push(&mut self, terms: &[(Col, i32)], rhs: i32, step_factor: f32) {
         assert!(!terms.is_empty() && terms.is_sorted_by(|a, b| a.0 < b.0));
-        // A row's scale must not change its pace.
-        let pace = pace / terms.iter().map(|term| term.1.unsigned_abs()).fold(1, u32::max) as f32;
-        let (divisor, mut load) = (side.max(1) as f32, 0.0);
+        // A row's scale must not change its step.
+        let step_factor =
+            step_factor / terms.iter().map(|term| term.1.unsigned_abs()).fold(1, u32::max) as f32;
+        let (divisor, mut norm) = (rhs.max(1) as f32, 0.0);
         for &(column, a) in terms {
-            self.rows.coefficients.push(a as f32 / divisor);
-            self.loads[column] += pace * (a as f32).abs();
-            load += (a as f32).abs();
+            self.rows.values.push(a as f32 / divisor);
+            self.column_norms[column] += step_factor * (a as f32).abs();
+            norm += (a as f32).abs();
         }
-        let constant = (side < 1).then(|| {
+        let constant = (rhs < 1).then(|| {
             if self.shifted.is_multiple_of(Self::ROWS_PER_CONSTANT) {
                 self.costs.push(0.0);
             }
             self.shifted += 1;
-            self.rows.coefficients.push((1 - side) as f32);
+            self.rows.values.push((1 - rhs) as f32);
             Col::new(self.costs.len() - 1)
         });
         self.pattern.push(terms.iter().map(|&(column, _)| column).chain(constant));
-        self.rows.steps.push(pace * divisor * divisor / load);
+        self.rows.steps.push(step_factor * divisor * divisor / norm);
         self.divisors.push(divisor.into());
     }
 
@@ -121,14 +129,17 @@ impl ProgramBuilder {
         let columns = shape.columns();
         let mut next: Vec<usize> = columns.keys().map(|key| columns.span(key).start).collect();
         let mut coefficients = vec![0.0; shape.nonzero_count()];
-        for (&column, &a) in shape.rows().entries().iter().zip(&self.rows.coefficients) {
+        for (&column, &a) in shape.rows().entries().iter().zip(&self.rows.values) {
             coefficients[next[column]] = a;
             next[column] += 1;
         }
-        let mut steps: Vec<f32> =
-            self.loads.iter().map(|&load| if load > 0.0 { 1.0 / load } else { 1.0 }).collect();
+        let mut steps: Vec<f32> = self
+            .column_norms
+            .iter()
+            .map(|&norm| if norm > 0.0 { 1.0 / norm } else { 1.0 })
+            .collect();
         steps.resize(shape.column_count(), 0.0);
-        let columns = Numbers { coefficients, steps };
+        let columns = Coefficients { values: coefficients, steps };
         Program { shape, rows: self.rows, columns, divisors: self.divisors }
     }
 }

@@ -11,7 +11,7 @@ pub(crate) struct Schedule {
     pub(crate) patience: u32,
 }
 
-/// A [`Schedule`] under way.
+/// A [`Schedule`] under from_anchor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StepRule {
     schedule: Schedule,
@@ -64,7 +64,7 @@ impl RestartRule {
     pub(super) const SMOOTHING: f64 = 0.5;
     /// The most that one restart multiplies or divides the weight by.
     pub(super) const MAX_REBALANCE: f64 = 4.0;
-    /// Weights beyond this, either way, would only take `f32` out of its range.
+    /// Weights beyond this, either from_anchor, would only take `f32` out of its range.
     pub(super) const MAX_WEIGHT: f64 = 1e9;
 
     pub(super) fn new(weight: f64) -> Self {
@@ -77,21 +77,21 @@ impl RestartRule {
     }
 
     /// Counts an iteration, and returns the share that the anchor has in its result.
-    pub(super) fn next_pull(&mut self) -> f32 {
+    pub(super) fn next_anchor_share(&mut self) -> f32 {
         self.since_restart += 1;
         self.total = self.total.saturating_add(1);
         1.0 / (self.since_restart as f32 + 1.0)
     }
 
     /// Whether to restart, given the length of the last step and the distance from the anchor.
-    pub(super) fn restarts(&mut self, step: Distance, travelled: Distance) -> bool {
+    pub(super) fn restarts(&mut self, step: Distance, from_anchor: Distance) -> bool {
         let error = |weight: f64| (weight * step.primal + step.dual / weight).sqrt();
         let now = error(self.weight);
         let restart = now <= Self::SUFFICIENT * self.error_at_restart
             || (now <= Self::NECESSARY * self.error_at_restart && now > self.last_error)
             || f64::from(self.since_restart) >= Self::ARTIFICIAL * f64::from(self.total);
         if restart {
-            let imbalance = (travelled.dual / travelled.primal).sqrt() / self.weight;
+            let imbalance = (from_anchor.dual / from_anchor.primal).sqrt() / self.weight;
             if !imbalance.is_nan() {
                 let factor = imbalance.powf(Self::SMOOTHING);
                 self.weight *= factor.clamp(1.0 / Self::MAX_REBALANCE, Self::MAX_REBALANCE);

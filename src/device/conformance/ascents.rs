@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{ensure, ensure_close};
+use super::ensure::{ensure, ensure_close};
 use crate::device::reference::{Reference, ReferencePdhg};
 use crate::device::{Ascent, Device, Iterate, Pdhg, Schedule};
 use crate::model::{Kind, Problem, Result, Run};

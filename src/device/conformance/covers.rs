@@ -1,9 +1,12 @@
 //! Checks of the methods that find covers.
 
+use std::collections::HashSet;
+
 use rand::RngExt;
 
-use super::{ensure, ensure_close};
-use crate::device::{Device, MAX_BELIEF, Schedule};
+use super::ensure::{ensure, ensure_close};
+use crate::device::matrix::MAX_BELIEF;
+use crate::device::{Device, Schedule};
 use crate::model::{Col, Problem, Result, Run};
 
 /// It fixes just the columns that it should, and ends in a cover.
@@ -73,7 +76,12 @@ pub(super) fn max_sum(device: &dyn Device, problem: &Problem) -> Result<()> {
     for reinforcement in [0.05, 0.05, 0.1, 0.1] {
         let mut next: Vec<f64> =
             beliefs.iter().zip(&costs).map(|(h, &c)| reinforcement * h - f64::from(c)).collect();
+        let mut points = HashSet::new();
         for (row, columns) in problem.rows().iter() {
+            // The sample with repeated points is dense.
+            if problem.points().is_some() && !points.insert(columns) {
+                continue;
+            }
             let messages = &mut messages[problem.rows().span(row)];
             let prices: Vec<f64> =
                 messages.iter().zip(columns).map(|(u, &column)| u - beliefs[column]).collect();

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{ensure, ensure_close};
+use super::ensure::{ensure, ensure_close};
 use crate::device::linear::ProgramBuilder;
 use crate::device::{Device, Schedule};
 use crate::model::{Col, Problem, Result, Run};
@@ -28,14 +28,14 @@ pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
         for &(column, a) in &terms {
             costs[column] += y * f64::from(a);
         }
-        let side = terms.iter().map(|&(column, a)| a * x[column]).sum::<i32>() - slack;
-        rows.push((terms, side));
+        let rhs = terms.iter().map(|&(column, a)| a * x[column]).sum::<i32>() - slack;
+        rows.push((terms, rhs));
     }
     let optimum: f64 = costs.iter().zip(&x).map(|(cost, &x)| cost * f64::from(x)).sum();
     let lagrangean = |y: Vec<f64>| {
         let (mut reduced, mut bound) = (costs.clone(), 0.0);
-        for ((terms, side), y) in rows.iter().zip(y) {
-            bound += y * f64::from(*side);
+        for ((terms, rhs), y) in rows.iter().zip(y) {
+            bound += y * f64::from(*rhs);
             for &(column, a) in terms {
                 reduced[column] -= y * f64::from(a);
             }
@@ -44,8 +44,8 @@ pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
     };
 
     let mut builder = ProgramBuilder::new(costs.clone());
-    for (terms, side) in &rows {
-        builder.push(terms, *side, 1.0);
+    for (terms, rhs) in &rows {
+        builder.push(terms, *rhs, 1.0);
     }
     let program = builder.finish();
     let matrix = device.load_program(&program)?;

@@ -3,6 +3,7 @@
 
 mod ascents;
 mod covers;
+mod ensure;
 mod linear;
 mod nodes;
 
@@ -51,6 +52,12 @@ fn problems() -> Vec<(&'static str, Problem)> {
     let generated = |spec| (spec, generate(spec, &Run::unlimited()).expect(VALID));
     let star = (1..300).map(|leaf| vec![0, leaf]).chain([(0..300).collect()]);
     let star = Problem::new((0..303).map(|column| f64::from(303 - column)).collect(), star);
+    // Several rows of one slice are far longer than the rest, and overlap.
+    let row = |row: u32| {
+        Vec::from_iter((0..if row % 13 == 0 { 70 + row } else { 3 }).map(|k| (row + 3 * k) % 401))
+    };
+    let long_rows =
+        Problem::new((0..401).map(|column| f64::from(1 + column % 7)).collect(), (0..40).map(row));
     vec![
         ("one row", Problem::new(vec![3.0], [[0]]).expect(VALID)),
         generated("grid:49x35x37,p=0.4,seed=1"),
@@ -59,6 +66,7 @@ fn problems() -> Vec<(&'static str, Problem)> {
         ("repeated points", with_repeats(&generated("grid:6x7x30,p=0.9,seed=3").1)),
         generated("random:rows=210,columns=1300,density=0.045,costs=1..20,seed=4"),
         ("a star, and empty columns", star.expect(VALID)),
+        ("a few long rows", long_rows.expect(VALID)),
     ]
 }
 
@@ -70,17 +78,6 @@ fn with_repeats(grid: &Problem) -> Problem {
     let rank = |(row, axis): (usize, usize)| points.rank(&grid.rows()[rows[row]], axis);
     let ranks = Array2::from_shape_fn((rows.len(), 3), rank);
     Problem::from_points(points.axes().to_vec(), ranks)
-}
-
-fn ensure(holds: bool, otherwise: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::Device(otherwise.into())) }
-}
-
-fn ensure_close(what: &str, found: f64, expected: f64, tolerance: f64) -> Result<()> {
-    if (found - expected).abs() <= tolerance * expected.abs().max(1.0) {
-        return Ok(());
-    }
-    Err(Error::Device(format!("{what} is {found}, and should be {expected}")))
 }
 
 #[cfg(test)]

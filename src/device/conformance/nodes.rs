@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{ensure, ensure_close};
+use super::ensure::{ensure, ensure_close};
 use crate::device::Device;
 use crate::device::nodes::{Batch, BatchColumn, BatchRow};
 use crate::model::{Col, Id, Problem, Result, Run};
@@ -44,15 +44,15 @@ fn advance(batch: &Batch, node: usize, iterations: u32, x: &mut Vec<f64>, y: &mu
             .map(|j| clamped(j, x[j] - f64::from(batch.columns[j].step) * reduced(j, y)))
             .collect();
         let next_y = problem.rows().iter().map(|(row, columns)| {
-            let lack = 1.0 - columns.iter().map(|&j| 2.0 * next_x[j] - x[j]).sum::<f64>();
+            let residual = 1.0 - columns.iter().map(|&j| 2.0 * next_x[j] - x[j]).sum::<f64>();
             let BatchRow { step, range: [least, most] } = batch.rows[row];
-            (y[row] + f64::from(step) * lack).clamp(least.into(), most.into())
+            (y[row] + f64::from(step) * residual).clamp(least.into(), most.into())
         });
         let next = [next_x.clone(), next_y.collect()];
         for ((now, next), anchor) in [&mut *x, &mut *y].into_iter().zip(next).zip(&anchors) {
-            let pull = 1.0 / f64::from(k + 1);
+            let anchor_share = 1.0 / f64::from(k + 1);
             for ((now, next), anchor) in now.iter_mut().zip(next).zip(anchor) {
-                let pulled = (1.0 - pull) * (2.0 * next - *now) + pull * anchor;
+                let pulled = (1.0 - anchor_share) * (2.0 * next - *now) + anchor_share * anchor;
                 *now = if k == iterations { next } else { pulled };
             }
         }

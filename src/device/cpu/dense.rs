@@ -6,14 +6,14 @@ use std::ops::Range;
 use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
 
-use super::layout::{Group, Kernel, Layout, Notes};
-use super::shards::{Cursor, Outputs, Sums, split_off, sweep, zeros};
+use super::layout::{Group, Kernel, Layout, SavedSums};
+use super::shards::{Accumulator, Cursor, Outputs, split_off, sweep, zeros};
 use super::simd::{Block, LANES, Lanes, Slots};
 use crate::device::layout::Dense;
 use crate::model::{Col, Problem, Row};
 
 pub(super) struct DenseLayout<'a> {
-    grid: Dense<'a, LANES>,
+    pub(super) grid: Dense<'a, LANES>,
     /// For each block of cells, a bit for those that hold a point.
     occupied: Vec<u16>,
     has_repeats: bool,
@@ -25,10 +25,38 @@ pub(super) struct DenseLayout<'a> {
 
 /// One shard's part of the line sums: all of those in its planes, and a term of those across them.
 #[expect(clippy::struct_field_names, reason = "x and y alone are fractions and multipliers")]
-struct LineSums<'a> {
-    along_x: &'a mut [Block],
-    along_y: &'a mut [Block],
-    along_z: &'a mut [Block],
+pub(super) struct LineSums<'a> {
+    pub(super) along_x: &'a mut [Block],
+    pub(super) along_y: &'a mut [Block],
+    pub(super) along_z: &'a mut [Block],
+}
+
+/// The cells of one line along z, block by block, with the values of the lines through them.
+pub(super) struct Fibre<'a, S: Simd> {
+    first: usize,
+    pub(super) occupied: &'a [u16],
+    along_x: &'a [Block],
+    along_y: &'a [Block],
+    along_z: Lanes<S>,
+}
+
+impl<S: Simd> Fibre<'_, S> {
+    #[inline(always)]
+    pub(super) fn lines(&self, z: usize) -> [Lanes<S>; 3] {
+        let simd = self.along_z.simd;
+        [self.along_x[z].load(simd), self.along_y[z].load(simd), self.along_z]
+    }
+
+    #[inline(always)]
+    fn group(&self, z: usize) -> Group<S> {
+        let ([along_x, along_y, along_z], simd) = (self.lines(z), self.along_z.simd);
+        Group {
+            block: self.first + z,
+            sum: along_x + along_y + along_z,
+            reciprocal: mask32x16::from_bitmask(simd, self.occupied[z].into())
+                .select(Lanes::splat(simd, 1.0 / 3.0), Lanes::splat(simd, 0.0)),
+        }
+    }
 }
 
 impl<'a> DenseLayout<'a> {
@@ -67,48 +95,48 @@ impl<'a> DenseLayout<'a> {
         Some(Self { grid, occupied, has_repeats, reciprocals, shards })
     }
 
-    /// The notes are the sums of the lines along y and z, then each shard's term of those along x.
-    fn line_sums<'n>(&self, Notes(notes): &'n mut Notes) -> impl Iterator<Item = LineSums<'n>> {
+    /// The planes of each shard, and its part of the line sums. Those along y and z are saved first,
+    /// and then each shard's term of those along x.
+    pub(super) fn line_sums<'n>(
+        &self,
+        SavedSums(saved): &'n mut SavedSums,
+    ) -> impl Iterator<Item = (Range<usize>, LineSums<'n>)> {
         let [_, along_y, along_z, end] = self.grid.line_blocks();
-        notes.resize(end - along_y + self.shards.len() * along_y, Block::default());
-        let (in_planes, across) = notes.split_at_mut(end - along_y);
+        saved.resize(end - along_y + self.shards.len() * along_y, Block::default());
+        let (in_planes, across) = saved.split_at_mut(end - along_y);
         let (y_sums, z_sums) = in_planes.split_at_mut(along_z - along_y);
         let (mut y_sums, mut z_sums) = ([y_sums], [z_sums]);
         self.shards.iter().zip(across.chunks_mut(along_y)).map(move |(planes, along_x)| {
             let [along_y] = split_off(&mut y_sums, planes.len() * self.grid.z_blocks);
             let [along_z] = split_off(&mut z_sums, planes.len() * self.grid.y_blocks);
-            LineSums { along_x, along_y, along_z }
+            (planes.clone(), LineSums { along_x, along_y, along_z })
         })
     }
 
-    /// The groups of the cells `(plane, y, ..)`, given the value `x` of each line.
+    /// The cells `(plane, y, ..)`, given the value `x` of each line.
     #[inline(always)]
-    fn fibre<S: Simd>(
-        &self,
+    pub(super) fn fibre<'f, S: Simd>(
+        &'f self,
         simd: S,
-        x: &[Block],
+        x: &'f [Block],
         plane: usize,
         y: usize,
-    ) -> impl Fn(usize) -> Group<S> {
+    ) -> Fibre<'f, S> {
         let Dense { ny, y_blocks, z_blocks, .. } = self.grid;
         let [_, along_y, along_z, _] = self.grid.line_blocks();
         let first = (plane * ny + y) * z_blocks;
-        let occupied = &self.occupied[first..][..z_blocks];
-        let along_x = &x[y * z_blocks..][..z_blocks];
-        let along_y = &x[along_y + plane * z_blocks..][..z_blocks];
-        let along_z = Lanes::splat(simd, x.slot((along_z + plane * y_blocks) * LANES + y));
-        #[inline(always)]
-        move |z| Group {
-            block: first + z,
-            sum: along_x[z].load(simd) + along_y[z].load(simd) + along_z,
-            reciprocal: mask32x16::from_bitmask(simd, occupied[z].into())
-                .select(Lanes::splat(simd, 1.0 / 3.0), Lanes::splat(simd, 0.0)),
+        Fibre {
+            first,
+            occupied: &self.occupied[first..][..z_blocks],
+            along_x: &x[y * z_blocks..][..z_blocks],
+            along_y: &x[along_y + plane * z_blocks..][..z_blocks],
+            along_z: Lanes::splat(simd, x.slot((along_z + plane * y_blocks) * LANES + y)),
         }
     }
 
     /// How many fibres go into a sum between flushes.
     fn fibres_per_flush<S: Simd>(&self) -> usize {
-        Sums::<S, 0>::TERMS.div_ceil(self.grid.z_blocks).next_power_of_two()
+        Accumulator::<S, 0>::TERMS.div_ceil(self.grid.z_blocks).next_power_of_two()
     }
 }
 
@@ -137,12 +165,12 @@ impl Layout for DenseLayout<'_> {
         &self,
         simd: S,
         _: &[Block],
-        Notes(notes): &Notes,
+        SavedSums(saved): &SavedSums,
         mut outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N] {
         let [_, along_y, _, end] = self.grid.line_blocks();
-        let (in_planes, across) = notes.split_at(end - along_y);
+        let (in_planes, across) = saved.split_at(end - along_y);
         let shards = (0..end).step_by(Self::LINE_SHARD_BLOCKS).map(|first| {
             let blocks = Self::LINE_SHARD_BLOCKS.min(end - first);
             (first..first + blocks, split_off(&mut outputs, blocks))
@@ -153,7 +181,7 @@ impl Layout for DenseLayout<'_> {
             #[inline(always)]
             move |(shard, outputs)| {
                 let (kernel, mut outputs, mut sums) =
-                    (kernel, Cursor::new(outputs), Sums::new(simd));
+                    (kernel, Cursor::new(outputs), Accumulator::new(simd));
                 for (index, block) in shard.enumerate() {
                     let mut sum = Lanes::splat(simd, 0.0);
                     if block < along_y {
@@ -166,7 +194,7 @@ impl Layout for DenseLayout<'_> {
                     let group =
                         Group { block, sum, reciprocal: self.reciprocals[block].load(simd) };
                     sums.add(kernel(group, outputs.at(index)));
-                    if (index + 1) % Sums::<S, N>::TERMS == 0 {
+                    if (index + 1) % Accumulator::<S, N>::TERMS == 0 {
                         sums.flush();
                     }
                 }
@@ -179,7 +207,7 @@ impl Layout for DenseLayout<'_> {
         &self,
         simd: S,
         x: &[Block],
-        _: Option<&mut Notes>,
+        _: Option<&mut SavedSums>,
         kernel: impl Fn(Group<S>) -> [Lanes<S>; N] + Sync + Copy,
     ) -> [f64; N] {
         let flush_mask = self.fibres_per_flush::<S>() - 1;
@@ -188,12 +216,12 @@ impl Layout for DenseLayout<'_> {
             self.shards.iter().cloned(),
             #[inline(always)]
             move |planes| {
-                let (kernel, mut sums) = (kernel, Sums::new(simd));
+                let (kernel, mut sums) = (kernel, Accumulator::new(simd));
                 for plane in planes {
                     for y in 0..self.grid.ny {
-                        let group = self.fibre(simd, x, plane, y);
+                        let fibre = self.fibre(simd, x, plane, y);
                         for z in 0..self.grid.z_blocks {
-                            sums.add(kernel(group(z)));
+                            sums.add(kernel(fibre.group(z)));
                         }
                         if y & flush_mask == 0 {
                             sums.flush();
@@ -206,7 +234,7 @@ impl Layout for DenseLayout<'_> {
     }
 
     /// With a bit for each line, it counts the cells that lie on no, two and three chosen ones.
-    fn squared_lack<S: Simd>(&self, simd: S, x: &[Block], _: &mut Notes) -> f64 {
+    fn squared_residual<S: Simd>(&self, simd: S, x: &[Block], _: &mut SavedSums) -> f64 {
         let Dense { ny, y_blocks, z_blocks, .. } = self.grid;
         let [_, along_y, along_z, _] = self.grid.line_blocks();
         let mut chosen = vec![0_u16; along_z];
@@ -248,15 +276,16 @@ impl Layout for DenseLayout<'_> {
     fn update_rows<S: Simd, const K: usize, const N: usize>(
         &self,
         simd: S,
-        (x, _): (&[Block], Option<&Notes>),
-        notes: &mut Notes,
+        (x, _): (&[Block], Option<&SavedSums>),
+        saved: &mut SavedSums,
         mut outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N] {
         let Dense { ny, y_blocks, z_blocks, .. } = self.grid;
         let flush_mask = self.fibres_per_flush::<S>() - 1;
-        let shards = self.shards.iter().zip(self.line_sums(notes)).map(|(planes, lines)| {
-            (planes.clone(), lines, split_off(&mut outputs, planes.len() * ny * z_blocks))
+        let shards = self.line_sums(saved).map(|(planes, lines)| {
+            let outputs = split_off(&mut outputs, planes.len() * ny * z_blocks);
+            (planes, lines, outputs)
         });
         sweep(
             simd,
@@ -266,17 +295,17 @@ impl Layout for DenseLayout<'_> {
                 let (kernel, mut outputs) = (kernel, Cursor::new(outputs));
                 lines.along_x.fill(Block::default());
                 lines.along_y.fill(Block::default());
-                let mut sums = Sums::new(simd);
+                let mut sums = Accumulator::new(simd);
                 for (index, plane) in planes.enumerate() {
                     let along_y = &mut lines.along_y[index * z_blocks..][..z_blocks];
                     for y in 0..ny {
-                        let group = self.fibre(simd, x, plane, y);
+                        let fibre = self.fibre(simd, x, plane, y);
                         let along_x = &mut lines.along_x[y * z_blocks..][..z_blocks];
                         let mut along_z = Lanes::splat(simd, 0.0);
 
                         for z in 0..z_blocks {
                             let cells = (index * ny + y) * z_blocks + z;
-                            sums.add(kernel(group(z), outputs.at(cells)));
+                            sums.add(kernel(fibre.group(z), outputs.at(cells)));
                             let multipliers = outputs.at(cells)[0].load(simd);
                             along_x[z].add(multipliers);
                             along_y[z].add(multipliers);
@@ -294,12 +323,12 @@ impl Layout for DenseLayout<'_> {
         )
     }
 
-    fn take_notes<S: Simd>(&self, simd: S, y: &mut [Block], notes: &mut Notes) {
+    fn save_sums<S: Simd>(&self, simd: S, y: &mut [Block], saved: &mut SavedSums) {
         let unused = &self.reciprocals;
         self.update_rows(
             simd,
             (unused, None),
-            notes,
+            saved,
             [y],
             #[inline(always)]
             |_: Group<S>, _: [&mut Block; 1]| [],

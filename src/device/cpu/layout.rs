@@ -19,9 +19,9 @@ pub(super) struct Group<S: Simd> {
 }
 
 impl<S: Simd> Group<S> {
-    /// What each row lacks to be covered once. Zero in a slot that holds no row.
+    /// The residual `1 - Ax` of each row. Zero in a slot that holds no row.
     #[inline(always)]
-    pub(super) fn lack(&self) -> Lanes<S> {
+    pub(super) fn residual(&self) -> Lanes<S> {
         let zero = Lanes::splat(self.sum.simd, 0.0);
         self.reciprocal.simd_gt(zero).select(Lanes::splat(zero.simd, 1.0) - self.sum, zero)
     }
@@ -38,9 +38,10 @@ impl<S: Simd, const K: usize, const N: usize, F> Kernel<S, K, N> for F where
 {
 }
 
-/// What a layout may note in one sweep to save work in the next.
+/// Accumulator that one sweep forms for the next: partial line sums in the dense layout, and the rows'
+/// sums in the sliced one.
 #[derive(Default)]
-pub(super) struct Notes(pub(super) Vec<Block>);
+pub(super) struct SavedSums(pub(super) Vec<Block>);
 
 pub(super) trait Layout: Sync {
     /// The length of a vector over the rows.
@@ -59,48 +60,48 @@ pub(super) trait Layout: Sync {
 
     fn column_slot(&self, column: Col) -> usize;
 
-    /// Sweeps the columns with the sums of `y`, whose `notes` [`Self::update_rows`] took.
+    /// Sweeps the columns with the sums of `y`, whose `saved` sums are from [`Self::update_rows`].
     fn columns<S: Simd, const K: usize, const N: usize>(
         &self,
         simd: S,
         y: &[Block],
-        notes: &Notes,
+        saved: &SavedSums,
         outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N];
 
-    /// Sweeps the rows with the sums of `x`, and notes those if they are dear to form again.
+    /// Sweeps the rows with the sums of `x`, and saves those if they are dear to form again.
     fn measure_rows<S: Simd, const N: usize>(
         &self,
         simd: S,
         x: &[Block],
-        notes: Option<&mut Notes>,
+        saved: Option<&mut SavedSums>,
         kernel: impl Fn(Group<S>) -> [Lanes<S>; N] + Sync + Copy,
     ) -> [f64; N];
 
-    /// The sum of the squares of what the rows lack, where each `x` is 0 or 1. It takes `notes` too.
-    fn squared_lack<S: Simd>(&self, simd: S, x: &[Block], notes: &mut Notes) -> f64 {
+    /// The squared norm of the residual, where each `x` is 0 or 1. It saves the sums too.
+    fn squared_residual<S: Simd>(&self, simd: S, x: &[Block], saved: &mut SavedSums) -> f64 {
         let [sum] = self.measure_rows(
             simd,
             x,
-            Some(notes),
+            Some(saved),
             #[inline(always)]
-            |rows| [rows.lack() * rows.lack()],
+            |rows| [rows.residual() * rows.residual()],
         );
         sum
     }
 
-    /// Sweeps the rows with the sums of `x`, whose notes [`Self::measure_rows`] may have taken.
-    /// The first output is multipliers, on which this takes `notes`.
+    /// Sweeps the rows with the sums of `x`, which [`Self::measure_rows`] may have saved.
+    /// The first output is multipliers, whose sums are `saved`.
     fn update_rows<S: Simd, const K: usize, const N: usize>(
         &self,
         simd: S,
-        x: (&[Block], Option<&Notes>),
-        notes: &mut Notes,
+        x: (&[Block], Option<&SavedSums>),
+        saved: &mut SavedSums,
         outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N];
 
-    /// Takes `notes` on multipliers that no sweep wrote.
-    fn take_notes<S: Simd>(&self, simd: S, y: &mut [Block], notes: &mut Notes);
+    /// Saves the sums of multipliers that no sweep wrote.
+    fn save_sums<S: Simd>(&self, simd: S, y: &mut [Block], saved: &mut SavedSums);
 }

@@ -3,14 +3,15 @@
 use fearless_simd::prelude::*;
 
 use super::Cpu;
-use super::layout::{Group, Kernel, Layout, Notes};
+use super::layout::{Group, Kernel, Layout, SavedSums};
+use super::lists::{Lists, blocks_for};
+use super::max_sum::MaxSumLayout;
 use super::resident::Resident;
 use super::shards::Outputs;
 use super::simd::{Block, LANES, Lanes, Slots};
-use super::sliced::{Lists, blocks_for};
 use crate::device::Matrix;
 use crate::device::layout::{Order, Slice};
-use crate::device::linear::{LinearDevice, Numbers, Program};
+use crate::device::linear::{Coefficients, LinearDevice, Program};
 use crate::model::{Col, Id, Pattern, Result, Row};
 
 impl LinearDevice for Cpu {
@@ -23,8 +24,8 @@ impl LinearDevice for Cpu {
             by_row,
             by_column,
         };
-        let mut matrix = Resident::new(*self, &program.shape, layout);
-        for (column, cost) in program.costs(matrix.scale.unit) {
+        let mut matrix = Resident::new(self, self.width, &program.shape, layout);
+        for (column, cost) in program.costs(matrix.scaling.unit) {
             *matrix.costs.slot_mut(matrix.layout.column_slot(column)) = cost;
         }
         Ok(Box::new(matrix))
@@ -42,7 +43,7 @@ impl Weighted {
     /// The entries point into a vector of `slots`, which is in the order `across`.
     fn new<K: Id, V: Id>(
         pattern: &Pattern<K, V>,
-        numbers: &Numbers,
+        given: &Coefficients,
         order: &Order,
         (across, slots): (&Order, usize),
     ) -> Self {
@@ -53,9 +54,9 @@ impl Weighted {
         let mut steps = vec![Block::default(); blocks_for(pattern.len())];
         for list in pattern.keys() {
             let slot = order.slot(list);
-            *steps.slot_mut(slot) = numbers.steps[list.index()];
+            *steps.slot_mut(slot) = given.steps[list.index()];
             let levels = &mut coefficients[lists.slices()[slot / LANES].start as usize..];
-            for (level, &a) in levels.iter_mut().zip(&numbers.coefficients[pattern.span(list)]) {
+            for (level, &a) in levels.iter_mut().zip(&given.values[pattern.span(list)]) {
                 level.0[slot % LANES] = a;
             }
         }
@@ -91,13 +92,15 @@ impl Weighted {
     }
 }
 
-/// It takes no notes.
+/// It saves no sums.
 struct WeightedLayout {
     rows: Weighted,
     columns: Weighted,
     by_row: Order,
     by_column: Order,
 }
+
+impl MaxSumLayout for WeightedLayout {}
 
 impl Layout for WeightedLayout {
     fn row_blocks(&self) -> usize {
@@ -120,7 +123,7 @@ impl Layout for WeightedLayout {
         &self,
         simd: S,
         y: &[Block],
-        _: &Notes,
+        _: &SavedSums,
         outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N] {
@@ -131,7 +134,7 @@ impl Layout for WeightedLayout {
         &self,
         simd: S,
         x: &[Block],
-        _: Option<&mut Notes>,
+        _: Option<&mut SavedSums>,
         kernel: impl Fn(Group<S>) -> [Lanes<S>; N] + Sync + Copy,
     ) -> [f64; N] {
         self.rows.sweep(
@@ -146,13 +149,13 @@ impl Layout for WeightedLayout {
     fn update_rows<S: Simd, const K: usize, const N: usize>(
         &self,
         simd: S,
-        (x, _): (&[Block], Option<&Notes>),
-        _: &mut Notes,
+        (x, _): (&[Block], Option<&SavedSums>),
+        _: &mut SavedSums,
         outputs: Outputs<'_, K>,
         kernel: impl Kernel<S, K, N>,
     ) -> [f64; N] {
         self.rows.sweep(simd, x, outputs, kernel)
     }
 
-    fn take_notes<S: Simd>(&self, _: S, _: &mut [Block], _: &mut Notes) {}
+    fn save_sums<S: Simd>(&self, _: S, _: &mut [Block], _: &mut SavedSums) {}
 }

@@ -3,6 +3,8 @@
 mod dense;
 mod layout;
 mod linear;
+mod lists;
+mod matrix;
 mod max_sum;
 mod nodes;
 mod pdhg;
@@ -59,8 +61,8 @@ impl Device for Cpu {
 
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
         Ok(match DenseLayout::of(problem) {
-            Some(layout) => Box::new(Resident::new(*self, problem, layout)),
-            None => Box::new(Resident::new(*self, problem, SlicedLayout::new(problem))),
+            Some(layout) => Box::new(Resident::new(self, self.width, problem, layout)),
+            None => Box::new(Resident::new(self, self.width, problem, SlicedLayout::new(problem))),
         })
     }
 }

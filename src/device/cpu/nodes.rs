@@ -68,13 +68,13 @@ impl CpuNodes<'_> {
     fn iterate<S: Simd, const LAST: bool>(&mut self, simd: S, k: u32) {
         let Batch { problem, columns, rows, .. } = self.batch;
         let [x_anchor, reflected, y_anchor, y] = self.parts();
-        let (last_pull, pull) = (1.0 / k as f32, 1.0 / (k + 1) as f32);
+        let (last_anchor_share, anchor_share) = (1.0 / k as f32, 1.0 / (k + 1) as f32);
         let state = x_anchor.iter_mut().zip(reflected.iter_mut());
         for (((_, list), column), (anchor, reflected)) in
             problem.columns().iter().zip(columns).zip(state)
         {
             let old = reflected.load(simd);
-            let old = (anchor.load(simd) - old).mul_add(last_pull, old);
+            let old = (anchor.load(simd) - old).mul_add(last_anchor_share, old);
             let new = (sum(simd, list, y) - column.cost).mul_add(column.step, old);
             let new = fixed(simd, column, new.max(0.0).min(1.0));
             reflected.store(new + new - old);
@@ -92,7 +92,7 @@ impl CpuNodes<'_> {
                 y.store(new);
             } else {
                 let reflection = new + new - old;
-                y.store((anchor.load(simd) - reflection).mul_add(pull, reflection));
+                y.store((anchor.load(simd) - reflection).mul_add(anchor_share, reflection));
             }
         }
     }

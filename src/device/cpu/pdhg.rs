@@ -3,7 +3,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::layout::{Group, Layout, Notes};
+use super::layout::{Group, Layout, SavedSums};
 use super::resident::Resident;
 use super::shards::{copy, zeros};
 use super::simd::{Block, Lanes, with_simd};
@@ -40,86 +40,88 @@ pub(super) struct CpuPdhg<'a, L> {
     /// `2 T(x) - x`, which the rows see.
     reflected: Vec<Block>,
     y: Half,
-    y_notes: Notes,
+    y_saved: SavedSums,
     best: Vec<Block>,
     best_bound: f64,
 }
 
 /// Moves `current` from `old` through `new` and towards `anchor`. Returns the reflection, and the
-/// terms of the squared lengths of this step and of the way from the anchor.
+/// terms of the squared lengths of this step and of the move from the anchor.
 #[inline(always)]
 fn halpern<S: Simd>(
     group: Group<S>,
     current: &mut Block,
     anchor: &[Block],
     [old, new]: [Lanes<S>; 2],
-    pull: f32,
+    anchor_share: f32,
 ) -> [Lanes<S>; 3] {
     let anchor = anchor[group.block].sweep_load(new.simd);
     let reflected = new + new - old;
-    current.store(reflected + (anchor - reflected) * pull);
-    let (step, way, scale) = (new - old, new - anchor, group.reciprocal.max(f32::MIN_POSITIVE));
-    [reflected, step * step / scale, way * way / scale]
+    current.store(reflected + (anchor - reflected) * anchor_share);
+    let (step, from_anchor, metric) =
+        (new - old, new - anchor, group.reciprocal.max(f32::MIN_POSITIVE));
+    [reflected, step * step / metric, from_anchor * from_anchor / metric]
 }
 
 impl<'a, L: Layout> CpuPdhg<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Self {
-        let origin = Iterate::origin(matrix.problem, &matrix.scale);
+        let origin = Iterate::origin(matrix.problem, &matrix.scaling);
         let Iterate { x, y, weight } = start.unwrap_or(&origin);
-        let (mut y, mut y_notes) = (Half::new(matrix.import_multipliers(y)), Notes::default());
-        with_simd!(matrix.cpu.width, simd => matrix.layout.take_notes(simd, &mut y.current, &mut y_notes));
+        let (mut y, mut y_saved) = (Half::new(matrix.import_multipliers(y)), SavedSums::default());
+        with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y.current, &mut y_saved));
         Self {
             matrix,
-            rule: RestartRule::new(weight / matrix.scale.unit),
-            x: Half::new(matrix.import_fractions(x)),
+            rule: RestartRule::new(weight / matrix.scaling.unit),
+            x: Half::new(matrix.import_columns(x)),
             reflected: zeros(matrix.layout.column_blocks()),
             y,
-            y_notes,
+            y_saved,
             best: zeros(matrix.layout.row_blocks()),
-            best_bound: matrix.scale.trivial_bound,
+            best_bound: matrix.scaling.trivial_bound,
         }
     }
 
     /// One iteration. If `N` is 3 it also keeps `T(z)`, and returns for each half the squared step,
-    /// the squared way from the anchor, and the objective. Otherwise `N` is 0.
+    /// the squared distance from the anchor, and the objective. Otherwise `N` is 0.
     fn step<S: Simd, const N: usize>(&mut self, simd: S) -> ([f64; N], [f64; N]) {
-        let Resident { layout, costs, scale, .. } = self.matrix;
-        let [least, most] = scale.multipliers;
+        let Resident { layout, costs, scaling, .. } = self.matrix;
+        let [least, most] = scaling.multipliers;
         let (costs, x_anchor, y_anchor) = (&costs[..], &self.x.anchor[..], &self.y.anchor[..]);
         let (tau, sigma) = self.rule.steps();
-        let pull = self.rule.next_pull();
+        let anchor_share = self.rule.next_anchor_share();
         let primal = layout.columns(
             simd,
             &self.y.current,
-            &self.y_notes,
+            &self.y_saved,
             [&mut self.x.current, &mut self.reflected, &mut self.x.checked],
             #[inline(always)]
             move |columns: Group<S>, [x, reflected, checked]: [&mut Block; 3]| {
                 let (old, cost) = (x.sweep_load(simd), costs[columns.block].sweep_load(simd));
                 let new = (old - (cost - columns.sum) * columns.reciprocal * tau).max(0.0).min(1.0);
-                let [reflection, step, way] = halpern(columns, x, x_anchor, [old, new], pull);
+                let [reflection, step, from_anchor] =
+                    halpern(columns, x, x_anchor, [old, new], anchor_share);
                 reflected.sweep_store(reflection);
                 if N > 0 {
                     checked.sweep_store(new);
                 }
-                first([step, way, cost * new])
+                first([step, from_anchor, cost * new])
             },
         );
         let dual = layout.update_rows(
             simd,
             (&self.reflected, None),
-            &mut self.y_notes,
+            &mut self.y_saved,
             [&mut self.y.current, &mut self.y.checked],
             #[inline(always)]
             move |rows: Group<S>, [y, checked]: [&mut Block; 2]| {
                 let old = y.sweep_load(simd);
                 let new = old + (Lanes::splat(simd, 1.0) - rows.sum) * rows.reciprocal * sigma;
                 let new = new.max(least).min(most);
-                let [_, step, way] = halpern(rows, y, y_anchor, [old, new], pull);
+                let [_, step, from_anchor] = halpern(rows, y, y_anchor, [old, new], anchor_share);
                 if N > 0 {
                     checked.sweep_store(new);
                 }
-                first([step, way, new])
+                first([step, from_anchor, new])
             },
         );
         (primal, dual)
@@ -127,15 +129,15 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
 
     /// One iteration that also evaluates `T(z)`, and restarts there if the rule says so.
     fn check<S: Simd>(&mut self, simd: S, iterations: u32) -> Estimate {
-        let ([x_step, x_way, cost], [y_step, y_way, y_sum]) = self.step(simd);
-        let Resident { layout, costs, scale, problem, .. } = self.matrix;
-        let ([least, most], mut notes) = (scale.multipliers, Notes::default());
-        layout.take_notes(simd, &mut self.y.checked, &mut notes);
+        let ([x_step, x_from_anchor, cost], [y_step, y_from_anchor, y_sum]) = self.step(simd);
+        let Resident { layout, costs, scaling, problem, .. } = self.matrix;
+        let ([least, most], mut saved) = (scaling.multipliers, SavedSums::default());
+        layout.save_sums(simd, &mut self.y.checked, &mut saved);
         let y = self.y.checked.as_slice();
         let [gain] = layout.columns(
             simd,
             y,
-            &notes,
+            &saved,
             [],
             #[inline(always)]
             |columns: Group<S>, []: [&mut Block; 0]| {
@@ -148,7 +150,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             None,
             #[inline(always)]
             move |rows| {
-                let violation = rows.lack().max(least).min(most);
+                let violation = rows.residual().max(least).min(most);
                 [(violation * y[rows.block].sweep_load(simd)).abs(), violation.abs()]
             },
         );
@@ -157,15 +159,15 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             copy(y, &mut self.best);
         }
         let step = Distance { primal: x_step, dual: y_step };
-        if self.rule.restarts(step, Distance { primal: x_way, dual: y_way }) {
+        if self.rule.restarts(step, Distance { primal: x_from_anchor, dual: y_from_anchor }) {
             self.x.restart();
             self.y.restart();
-            self.y_notes = notes;
+            self.y_saved = saved;
         }
         Estimate {
             iterations,
-            bound: self.best_bound * scale.unit,
-            ceiling: (cost + penalty) * scale.unit,
+            bound: self.best_bound * scaling.unit,
+            ceiling: (cost + penalty) * scaling.unit,
             shortfall: shortfall / problem.row_count().max(1) as f64,
         }
     }
@@ -179,7 +181,7 @@ fn first<S: Simd, const N: usize>(terms: [Lanes<S>; 3]) -> [Lanes<S>; N] {
 
 impl<L: Layout> Ascent for CpuPdhg<'_, L> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
-        with_simd!(self.matrix.cpu.width, simd => {
+        with_simd!(self.matrix.width, simd => {
             let mut done = 1;
             while done < iterations && !run.should_stop() {
                 self.step::<_, 0>(simd);
@@ -197,9 +199,9 @@ impl<L: Layout> Ascent for CpuPdhg<'_, L> {
 impl<L: Layout> Pdhg for CpuPdhg<'_, L> {
     fn iterate(&mut self) -> Result<Iterate> {
         Ok(Iterate {
-            x: self.matrix.export_fractions(&self.x.checked),
+            x: self.matrix.export_columns(&self.x.checked),
             y: self.matrix.export_multipliers(&self.y.checked),
-            weight: self.rule.weight * self.matrix.scale.unit,
+            weight: self.rule.weight * self.matrix.scaling.unit,
         })
     }
 }

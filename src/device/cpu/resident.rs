@@ -2,41 +2,42 @@
 
 use rayon::prelude::*;
 
-use super::Cpu;
 use super::layout::Layout;
-use super::max_sum::CpuMaxSum;
-use super::pdhg::CpuPdhg;
-use super::rounding::CpuRounding;
 use super::shards::zeros;
-use super::simd::{Block, LANES, Slots};
-use super::subgradient::CpuSubgradient;
-use crate::device::layout::Scale;
-use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
-use crate::model::{Id, Problem, Result, Row};
+use super::simd::{Block, LANES, Slots, Width};
+use crate::device::Device;
+use crate::device::layout::Scaling;
+use crate::model::{Id, Problem, Row};
 
 pub(super) struct Resident<'a, L> {
-    pub(super) cpu: Cpu,
+    pub(super) device: &'a dyn Device,
+    pub(super) width: Width,
     pub(super) problem: &'a Problem,
     pub(super) layout: L,
-    pub(super) scale: Scale,
+    pub(super) scaling: Scaling,
     /// A slot without a column costs 1, so that nothing selects it.
     pub(super) costs: Vec<Block>,
 }
 
 impl<'a, L: Layout> Resident<'a, L> {
-    pub(super) fn new(cpu: Cpu, problem: &'a Problem, layout: L) -> Self {
-        let scale = Scale::of(problem);
+    pub(super) fn new(
+        device: &'a dyn Device,
+        width: Width,
+        problem: &'a Problem,
+        layout: L,
+    ) -> Self {
+        let scaling = Scaling::of(problem);
         let mut costs = vec![Block([1.0; LANES]); layout.column_blocks()];
         for column in problem.columns().keys() {
-            *costs.slot_mut(layout.column_slot(column)) = scale.cost(problem, column);
+            *costs.slot_mut(layout.column_slot(column)) = scaling.cost(problem, column);
         }
-        Self { cpu, problem, layout, scale, costs }
+        Self { device, width, problem, layout, scaling, costs }
     }
 
     pub(super) fn import_multipliers(&self, y: &[f64]) -> Vec<Block> {
         let mut blocks = zeros(self.layout.row_blocks());
         for (row, y) in self.problem.rows().keys().zip(y) {
-            *blocks.slot_mut(self.layout.row_slot(row)) += (y / self.scale.unit) as f32;
+            *blocks.slot_mut(self.layout.row_slot(row)) += (y / self.scaling.unit) as f32;
         }
         blocks
     }
@@ -46,7 +47,7 @@ impl<'a, L: Layout> Resident<'a, L> {
         let slot = |row| self.layout.row_slot(Row::new(row));
         let rows = (0..self.problem.row_count()).into_par_iter().with_min_len(1 << 14);
         let mut y: Vec<f64> =
-            rows.map(|row| f64::from(blocks.slot(slot(row))) * self.scale.unit).collect();
+            rows.map(|row| f64::from(blocks.slot(slot(row))) * self.scaling.unit).collect();
         if self.layout.shares_slots() {
             let mut is_taken = vec![false; blocks.len() * LANES];
             for (row, y) in y.iter_mut().enumerate() {
@@ -58,7 +59,7 @@ impl<'a, L: Layout> Resident<'a, L> {
         y
     }
 
-    pub(super) fn import_fractions(&self, x: &[f32]) -> Vec<Block> {
+    pub(super) fn import_columns(&self, x: &[f32]) -> Vec<Block> {
         let mut blocks = zeros(self.layout.column_blocks());
         for (column, &x) in self.problem.columns().keys().zip(x) {
             *blocks.slot_mut(self.layout.column_slot(column)) = x;
@@ -66,29 +67,11 @@ impl<'a, L: Layout> Resident<'a, L> {
         blocks
     }
 
-    pub(super) fn export_fractions(&self, blocks: &[Block]) -> Vec<f32> {
+    pub(super) fn export_columns(&self, blocks: &[Block]) -> Vec<f32> {
         self.problem
             .columns()
             .keys()
             .map(|column| blocks.slot(self.layout.column_slot(column)))
             .collect()
-    }
-}
-
-impl<L: Layout> Matrix for Resident<'_, L> {
-    fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
-        Ok(Box::new(CpuSubgradient::new(self, start, schedule)))
-    }
-
-    fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
-        Ok(Box::new(CpuPdhg::new(self, start)))
-    }
-
-    fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
-        Ok(Box::new(CpuRounding::new(self.cpu, self.problem, self, start)))
-    }
-
-    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
-        Ok(Box::new(CpuMaxSum::new(self.cpu.width, self.problem)?))
     }
 }

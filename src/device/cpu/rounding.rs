@@ -1,12 +1,11 @@
 //! Iterative Lagrangean rounding. Each round lays the uncovered rows out afresh, which costs a few
 //! iterations and makes the rest cheaper.
 
-use super::Cpu;
 use crate::device::{Device, Matrix, Rounding, Schedule};
 use crate::model::{Col, Part, Problem, Result, Run};
 
 pub(super) struct CpuRounding<'a> {
-    cpu: Cpu,
+    device: &'a dyn Device,
     whole: &'a Problem,
     matrix: &'a dyn Matrix,
     /// What is left after the first round, with its columns named as in the whole.
@@ -16,8 +15,20 @@ pub(super) struct CpuRounding<'a> {
 }
 
 impl<'a> CpuRounding<'a> {
-    pub(super) fn new(cpu: Cpu, whole: &'a Problem, matrix: &'a dyn Matrix, start: &[f64]) -> Self {
-        Self { cpu, whole, matrix, residual: None, multipliers: start.to_vec(), fixed: Vec::new() }
+    pub(super) fn new(
+        device: &'a dyn Device,
+        whole: &'a Problem,
+        matrix: &'a dyn Matrix,
+        start: &[f64],
+    ) -> Self {
+        Self {
+            device,
+            whole,
+            matrix,
+            residual: None,
+            multipliers: start.to_vec(),
+            fixed: Vec::new(),
+        }
     }
 }
 
@@ -30,7 +41,7 @@ impl Rounding for CpuRounding<'_> {
         };
         let (problem, best) = match &self.residual {
             None => (self.whole, ascend(self.matrix)?),
-            Some(part) => (&part.problem, ascend(&*self.cpu.load(&part.problem)?)?),
+            Some(part) => (&part.problem, ascend(&*self.device.load(&part.problem)?)?),
         };
         let useful = problem.columns().iter().filter(|(_, rows)| !rows.is_empty());
         let reduced: Vec<_> =

@@ -61,12 +61,12 @@ impl<'a, const K: usize> Cursor<'a, K> {
 }
 
 /// `N` running sums. Lanes keep few enough terms for `f32` before they are flushed into `f64`.
-pub(super) struct Sums<S: Simd, const N: usize> {
+pub(super) struct Accumulator<S: Simd, const N: usize> {
     lanes: [Lanes<S>; N],
     totals: [f64; N],
 }
 
-impl<S: Simd, const N: usize> Sums<S, N> {
+impl<S: Simd, const N: usize> Accumulator<S, N> {
     /// How many terms a lane should take between flushes.
     pub(super) const TERMS: usize = 128;
 

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::layout::{Group, Layout, Notes};
+use super::layout::{Group, Layout, SavedSums};
 use super::resident::Resident;
 use super::shards::zeros;
 use super::simd::{Block, Lanes, with_simd};
@@ -14,29 +14,29 @@ pub(super) struct CpuSubgradient<'a, L> {
     matrix: &'a Resident<'a, L>,
     rule: StepRule,
     x: Vec<Block>,
-    x_notes: Notes,
+    x_saved: SavedSums,
     y: Vec<Block>,
-    y_notes: Notes,
+    y_saved: SavedSums,
     y_sum: f64,
     best: Vec<Block>,
 }
 
 impl<'a, L: Layout> CpuSubgradient<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: &[f64], schedule: Schedule) -> Self {
-        let (mut y, mut y_notes) = (matrix.import_multipliers(start), Notes::default());
-        with_simd!(matrix.cpu.width, simd => matrix.layout.take_notes(simd, &mut y, &mut y_notes));
+        let (mut y, mut y_saved) = (matrix.import_multipliers(start), SavedSums::default());
+        with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y, &mut y_saved));
         Self {
             matrix,
             rule: StepRule::new(Schedule {
-                target: schedule.target / matrix.scale.unit,
+                target: schedule.target / matrix.scaling.unit,
                 ..schedule
             }),
             x: zeros(matrix.layout.column_blocks()),
-            x_notes: Notes::default(),
+            x_saved: SavedSums::default(),
             best: y.clone(),
             y,
-            y_notes,
-            y_sum: start.iter().sum::<f64>() / matrix.scale.unit,
+            y_saved,
+            y_sum: start.iter().sum::<f64>() / matrix.scaling.unit,
         }
     }
 
@@ -46,7 +46,7 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
         let [gain] = layout.columns(
             simd,
             &self.y,
-            &self.y_notes,
+            &self.y_saved,
             [&mut self.x],
             #[inline(always)]
             move |columns: Group<S>, [x]: [&mut Block; 1]| {
@@ -57,14 +57,14 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
                 [reduced.min(0.0)]
             },
         );
-        let norm = layout.squared_lack(simd, &self.x, &mut self.x_notes);
+        let norm = layout.squared_residual(simd, &self.x, &mut self.x_saved);
         let bound = self.y_sum + gain;
         let improved = bound > self.rule.best;
         let step = self.rule.step(bound, norm) as f32;
         [self.y_sum] = layout.update_rows(
             simd,
-            (&self.x, Some(&self.x_notes)),
-            &mut self.y_notes,
+            (&self.x, Some(&self.x_saved)),
+            &mut self.y_saved,
             [&mut self.y, &mut self.best],
             #[inline(always)]
             move |rows: Group<S>, [y, best]: [&mut Block; 2]| {
@@ -72,7 +72,7 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
                 if improved {
                     best.sweep_store(old);
                 }
-                let new = (old + rows.lack() * step).max(0.0);
+                let new = (old + rows.residual() * step).max(0.0);
                 y.store(new);
                 [new]
             },
@@ -84,10 +84,10 @@ impl<L: Layout> Ascent for CpuSubgradient<'_, L> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
         let mut done = 0;
         while done == 0 || (done < iterations && !run.should_stop()) {
-            with_simd!(self.matrix.cpu.width, simd => self.iterate(simd));
+            with_simd!(self.matrix.width, simd => self.iterate(simd));
             done += 1;
         }
-        Ok(Estimate::of_bound(done, self.rule.best * self.matrix.scale.unit))
+        Ok(Estimate::of_bound(done, self.rule.best * self.matrix.scaling.unit))
     }
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {

@@ -1,8 +1,8 @@
 //! The dense layout, as kernels/dense.cuh reads it.
 
 use super::driver::{Address, Buffer, Gpu, twins};
-use super::layout::{Layout, Live, Side, mark};
-use super::{WARP, WARPS};
+use super::layout::{Domain, Layout, Live, MessageCounts, mark};
+use super::shape::{WARP, WARPS};
 use crate::device::layout::Dense;
 use crate::model::{Col, Problem, Result, Row};
 
@@ -10,7 +10,7 @@ twins! {
     struct Lines {
         first_slot: u64,
         slots: u64,
-        first_note: u64,
+        first_sum: u64,
         tiles: u64,
     }
 
@@ -30,12 +30,12 @@ twins! {
 
 pub(super) struct DenseLayout<'a> {
     grid: Dense<'a, WARP>,
-    cells: Side,
-    lines: Side,
+    cells: Domain,
+    lines: Domain,
     /// One over the number of occupied cells on each line.
     reciprocals: Buffer<f32>,
     axes: [Lines; 3],
-    notes: usize,
+    partial_sums: usize,
 }
 
 impl<'a> DenseLayout<'a> {
@@ -52,25 +52,25 @@ impl<'a> DenseLayout<'a> {
         }
 
         let tiles = [grid.nx.div_ceil(WARPS), grid.ny.div_ceil(WARPS), grid.z_blocks];
-        let mut notes = 0;
+        let mut partial_sums = 0;
         let axes = [0, 1, 2].map(|axis| {
-            let (first_note, slots) = (notes, (firsts[axis + 1] - firsts[axis]) * WARP);
-            notes += slots * tiles[axis];
+            let (first_sum, slots) = (partial_sums, (firsts[axis + 1] - firsts[axis]) * WARP);
+            partial_sums += slots * tiles[axis];
             Lines {
                 first_slot: (firsts[axis] * WARP) as u64,
                 slots: slots as u64,
-                first_note: first_note as u64,
+                first_sum: first_sum as u64,
                 tiles: tiles[axis] as u64,
             }
         });
         let tiles = tiles.iter().product();
         Ok(Self {
             grid,
-            cells: Side { masks: Buffer::from(gpu, &cells)?, tasks: tiles, blocks: tiles },
-            lines: Side::with_warp_tasks(gpu, &lines, lines.len())?,
+            cells: Domain { masks: Buffer::from(gpu, &cells)?, tasks: tiles, blocks: tiles },
+            lines: Domain::with_warp_tasks(gpu, &lines, lines.len())?,
             reciprocals: Buffer::from(gpu, &reciprocals)?,
             axes,
-            notes,
+            partial_sums,
         })
     }
 }
@@ -88,16 +88,21 @@ impl Layout for DenseLayout<'_> {
         DenseView { cells, lines, reciprocals, along_x, along_y, along_z, nx, ny, wide_y, wide_z }
     }
 
-    fn rows(&self) -> &Side {
+    fn rows(&self) -> &Domain {
         &self.cells
     }
 
-    fn columns(&self) -> &Side {
+    fn columns(&self) -> &Domain {
         &self.lines
     }
 
-    fn notes(&self) -> usize {
-        self.notes
+    fn saved_sum_count(&self) -> usize {
+        self.partial_sums
+    }
+
+    fn message_counts(&self) -> Option<MessageCounts> {
+        let (messages, line_sums) = (3 * self.cells.slots(), self.partial_sums);
+        Some(MessageCounts { messages, line_sums, ..MessageCounts::default() })
     }
 
     fn row_slot(&self, row: Row) -> usize {

@@ -1,7 +1,9 @@
 //! What the methods need to know of a layout. Its sweeps are in kernels/sweep.cuh.
 
-use super::driver::{Address, Buffer, Gpu, Module, Plain, twins};
-use super::{WARP, WARPS};
+use bytemuck::Pod;
+
+use super::driver::{Address, Buffer, Gpu, Module, twins};
+use super::shape::{WARP, WARPS};
 use crate::model::{Col, Result, Row};
 
 twins! {
@@ -14,19 +16,19 @@ twins! {
 }
 
 /// The rows or the columns of a layout: which slots hold one, and how a sweep divides them.
-pub(super) struct Side {
+pub(super) struct Domain {
     pub(super) masks: Buffer<u32>,
     pub(super) tasks: usize,
     /// The blocks that would give each task its own threads.
     pub(super) blocks: usize,
 }
 
-impl Side {
+impl Domain {
     pub(super) fn with_warp_tasks(gpu: &'static Gpu, masks: &[u32], tasks: usize) -> Result<Self> {
         Ok(Self { masks: Buffer::from(gpu, masks)?, tasks, blocks: tasks.div_ceil(WARPS) })
     }
 
-    /// The length of a vector over this side.
+    /// The length of a vector over it.
     pub(super) fn slots(&self) -> usize {
         self.masks.len() * WARP
     }
@@ -37,6 +39,15 @@ impl Side {
     }
 }
 
+/// The lengths of the arrays of `kernels/max_sum.cu` that depend on the layout.
+#[derive(Default)]
+pub(super) struct MessageCounts {
+    pub(super) messages: usize,
+    pub(super) offers: usize,
+    pub(super) received: usize,
+    pub(super) line_sums: usize,
+}
+
 pub(super) trait Layout {
     /// What the names of its kernels end in.
     const NAME: &str;
@@ -45,17 +56,22 @@ pub(super) trait Layout {
     const MODULE: Option<Module> = None;
 
     /// The first argument of its kernels.
-    type View: Plain;
+    type View: Pod;
 
     /// The layout as kernels see it, of which they visit only these rows and columns.
     fn view(&self, rows: Live, columns: Live) -> Self::View;
 
-    fn rows(&self) -> &Side;
+    fn rows(&self) -> &Domain;
 
-    fn columns(&self) -> &Side;
+    fn columns(&self) -> &Domain;
 
-    /// The length of the notes that its sweeps pass on.
-    fn notes(&self) -> usize;
+    /// How many sums one sweep saves for the next.
+    fn saved_sum_count(&self) -> usize;
+
+    /// What max-sum keeps on this layout, if it runs there.
+    fn message_counts(&self) -> Option<MessageCounts> {
+        None
+    }
 
     /// Rows may share a slot only if they are copies of each other.
     fn row_slot(&self, row: Row) -> usize;

@@ -1,13 +1,13 @@
 //! The sliced layout with a coefficient for each entry, as kernels/linear.cu reads it.
 
-use super::driver::{Address, Buffer, Gpu, Module, twins};
-use super::layout::{Layout, Live, Side};
+use super::Cuda;
+use super::driver::{Address, Buffer, Gpu, Module, module, twins};
+use super::layout::{Domain, Layout, Live};
 use super::resident::Resident;
-use super::sliced::{Arranged, Lists, ListsView};
-use super::{Cuda, module};
+use super::sliced::{HostLists, Lists, ListsView};
 use crate::device::Matrix;
 use crate::device::layout::Order;
-use crate::device::linear::{LinearDevice, Numbers, Program};
+use crate::device::linear::{Coefficients, LinearDevice, Program};
 use crate::model::{Col, Id, Pattern, Result, Row};
 
 twins! {
@@ -34,8 +34,8 @@ impl LinearDevice for Cuda {
             by_column,
         };
         let mut matrix = Resident::new(gpu, &program.shape, layout)?;
-        let costs: Vec<f32> = program.costs(matrix.scale.unit).map(|(_, cost)| cost).collect();
-        matrix.costs = matrix.upload_fractions(&costs)?;
+        let costs: Vec<f32> = program.costs(matrix.scaling.unit).map(|(_, cost)| cost).collect();
+        matrix.costs = matrix.upload_columns(&costs)?;
         Ok(Box::new(matrix))
     }
 }
@@ -51,18 +51,18 @@ impl Weighted {
     fn new<K: Id, V: Id>(
         gpu: &'static Gpu,
         pattern: &Pattern<K, V>,
-        numbers: &Numbers,
+        given: &Coefficients,
         [order, across]: [&Order; 2],
     ) -> Result<Self> {
-        let arranged = Arranged::new(pattern, order, |_, entry| across.slot(entry));
-        let lists = arranged.upload(gpu)?;
-        let mut coefficients = vec![0.0; arranged.size()];
-        let mut steps = vec![0.0; lists.side.slots()];
+        let host_lists = HostLists::new(pattern, [order, across]);
+        let lists = host_lists.upload(gpu)?;
+        let mut coefficients = vec![0.0; host_lists.size()];
+        let mut steps = vec![0.0; lists.domain.slots()];
         for list in pattern.keys() {
             let slot = order.slot(list);
-            steps[slot] = numbers.steps[list.index()];
-            for (level, &a) in numbers.coefficients[pattern.span(list)].iter().enumerate() {
-                coefficients[arranged.place(slot, level)] = a;
+            steps[slot] = given.steps[list.index()];
+            for (level, &a) in given.values[pattern.span(list)].iter().enumerate() {
+                coefficients[host_lists.place(slot, level)] = a;
             }
         }
         let (coefficients, steps) = (Buffer::from(gpu, &coefficients)?, Buffer::from(gpu, &steps)?);
@@ -95,15 +95,15 @@ impl Layout for WeightedLayout {
         LayoutView { rows: self.rows.view(rows), columns: self.columns.view(columns) }
     }
 
-    fn rows(&self) -> &Side {
-        &self.rows.lists.side
+    fn rows(&self) -> &Domain {
+        &self.rows.lists.domain
     }
 
-    fn columns(&self) -> &Side {
-        &self.columns.lists.side
+    fn columns(&self) -> &Domain {
+        &self.columns.lists.domain
     }
 
-    fn notes(&self) -> usize {
+    fn saved_sum_count(&self) -> usize {
         self.rows().slots()
     }
 

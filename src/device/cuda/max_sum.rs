@@ -1,106 +1,101 @@
 //! The host's side of `kernels/max_sum.cu`.
 
-use super::driver::{Address, Buffer, Gpu, Launch, Loop, Module, Scratch, twins};
-use super::module;
-use super::sliced::{Arranged, Lists};
-use crate::device::layout::Order;
-use crate::device::{MAX_BELIEF, MaxSum};
-use crate::model::{Col, Error, MAX_INDEX, Problem, Result, Run};
+use super::driver::{Address, Buffer, GraphLoop, Launch, Module, Scratch, module, twins};
+use super::layout::Layout;
+use super::resident::{Over, Resident};
+use crate::device::MaxSum;
+use crate::device::matrix::{MAX_BELIEF, max_sum_unsupported};
+use crate::model::{Result, Run};
 
 const KERNELS: Module = module!("max_sum");
 
 twins! {
-    struct Rates {
+    struct MaxSumRates {
         damping: f32,
         reinforcement: f32,
     }
 
-    struct Arguments {
+    struct MaxSumArguments {
         costs: Address<f32>,
         messages: Address<f32>,
         beliefs: Address<f32>,
-        rates: Address<Rates>,
+        offers: Address<[u32; 4]>,
+        received: Address<f32>,
+        line_sums: Address<f32>,
+        rates: Address<MaxSumRates>,
         limit: f32,
+        unused: u32,
     }
 }
 
-pub(super) struct CudaMaxSum {
-    gpu: &'static Gpu,
-    /// The slot of each column.
-    slots: Vec<u32>,
-    arguments: Arguments,
-    iteration: Loop,
+pub(super) struct CudaMaxSum<'a, L> {
+    matrix: &'a Resident<'a, L>,
+    arguments: MaxSumArguments,
+    iteration: GraphLoop,
     costs: Buffer<f32>,
     messages: Buffer<f32>,
     beliefs: Buffer<f32>,
+    received: Buffer<f32>,
     damping: f32,
-    _scratch: (Scratch, [Lists; 2]),
+    _scratch: Scratch,
 }
 
-impl CudaMaxSum {
-    pub(super) fn new(gpu: &'static Gpu, problem: &Problem) -> Result<Self> {
-        let (by_row, by_column) = Order::of(problem);
-        let rows = Arranged::new(problem.rows(), &by_row, |_, column| by_column.slot(column));
-        if rows.size() > MAX_INDEX {
-            return Err(Error::Limit(format!("max-sum would need more than {MAX_INDEX} messages")));
-        }
-        let message = |column: Col, row| {
-            rows.place(by_row.slot(row), problem.rows()[row].partition_point(|&c| c < column))
-        };
-        let columns = Arranged::new(problem.columns(), &by_column, message).upload(gpu)?;
-        let (messages, rows) = (Buffer::zeros(gpu, rows.size())?, rows.upload(gpu)?);
-
-        let costs = Buffer::zeros(gpu, problem.column_count())?;
-        let (beliefs, mut scratch) = (costs.duplicate()?, Scratch::new(gpu));
-        let arguments = Arguments {
+impl<'a, L: Layout> CudaMaxSum<'a, L> {
+    pub(super) fn new(matrix: &'a Resident<'a, L>) -> Result<Self> {
+        let Resident { gpu, layout, .. } = matrix;
+        let counts = layout.message_counts().ok_or_else(max_sum_unsupported)?;
+        let zeros = |length| Buffer::zeros(gpu, length);
+        let (costs, beliefs) = (zeros(layout.columns().slots())?, zeros(layout.columns().slots())?);
+        let (messages, received) = (zeros(counts.messages)?, zeros(counts.received)?);
+        let mut scratch = Scratch::new(gpu);
+        let arguments = MaxSumArguments {
             costs: costs.address(),
             messages: messages.address(),
             beliefs: beliefs.address(),
+            offers: scratch.zeros(counts.offers)?,
+            received: received.address(),
+            line_sums: scratch.zeros(counts.line_sums)?,
             rates: scratch.zeros(1)?,
             limit: MAX_BELIEF,
+            unused: 0,
         };
-        let launch = |kernel, lists: &Lists| {
-            let view = lists.view(lists.side.live());
-            Launch::new(gpu, (KERNELS, kernel), lists.side.blocks, (view, arguments))
-        };
-        let body = vec![launch("send", &rows)?, launch("receive", &columns)?];
+        let launch = |name, over| matrix.launch((KERNELS, name), over, (matrix.view(), arguments));
+        let iteration =
+            matrix.iteration(vec![launch("send", Over::Rows)?, launch("receive", Over::Columns)?]);
         Ok(Self {
-            gpu,
-            slots: problem.columns().keys().map(|column| by_column.slot(column) as u32).collect(),
+            matrix,
             arguments,
-            iteration: Loop::new(gpu, body, problem.nonzero_count()),
+            iteration,
             costs,
             messages,
             beliefs,
+            received,
             damping: 0.0,
-            _scratch: (scratch, [rows, columns]),
+            _scratch: scratch,
         })
     }
 }
 
-impl MaxSum for CudaMaxSum {
+impl<L: Layout> MaxSum for CudaMaxSum<'_, L> {
     fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()> {
         self.damping = damping;
-        let mut values = vec![0.0; self.slots.len()];
-        self.slots.iter().zip(costs).for_each(|(&slot, &cost)| values[slot as usize] = cost);
+        let mut values = self.matrix.by_column_slot(costs);
         self.costs.upload(0, &values)?;
-        for value in &mut values {
-            *value = -*value;
-        }
+        values.iter_mut().for_each(|value| *value = -*value);
         self.beliefs.upload(0, &values)?;
+        self.received.clear()?;
         self.messages.clear()
     }
 
     fn advance(&mut self, iterations: u32, reinforcement: f32, run: &Run) -> Result<()> {
-        let rates = Rates { damping: self.damping, reinforcement };
-        Launch::new(self.gpu, (KERNELS, "set_rates"), 1, (rates, self.arguments))?.start()?;
+        let (gpu, rates) = (self.matrix.gpu, MaxSumRates { damping: self.damping, reinforcement });
+        Launch::new(gpu, (KERNELS, "set_rates"), 1, (rates, self.arguments))?.start()?;
         self.iteration.repeat(iterations, run)?;
         // The caller's clock would otherwise see none of this work, and queue more past its limit.
-        self.gpu.wait()
+        gpu.wait()
     }
 
     fn beliefs(&mut self) -> Result<Vec<f32>> {
-        let beliefs = self.beliefs.download()?;
-        Ok(self.slots.iter().map(|&slot| beliefs[slot as usize]).collect())
+        self.matrix.download_columns(&self.beliefs)
     }
 }

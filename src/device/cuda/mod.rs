@@ -5,11 +5,13 @@ mod dense;
 mod driver;
 mod layout;
 mod linear;
+mod matrix;
 mod max_sum;
 mod nodes;
 mod pdhg;
 mod resident;
 mod rounding;
+mod shape;
 mod sliced;
 mod subgradient;
 
@@ -18,29 +20,11 @@ use std::time::Instant;
 use self::dense::DenseLayout;
 use self::driver::{Buffer, Driver, Gpu};
 use self::resident::Resident;
+pub(super) use self::shape::WARP;
 use self::sliced::SlicedLayout;
 use super::layout::Dense;
 use super::{Device, Matrix};
 use crate::model::{Error, Problem, Result};
-
-// As in kernels/common.cuh.
-pub(super) const WARP: usize = 32;
-const BLOCK: usize = 256;
-const WARPS: usize = BLOCK / WARP;
-const MAX_BLOCKS: usize = 2048;
-/// The size of a `Total`, in `f64`.
-const TOTAL: usize = MAX_BLOCKS + 1;
-
-/// The kernels of one file in kernels/.
-macro_rules! module {
-    ($name:literal) => {
-        $crate::device::cuda::driver::Module {
-            name: $name,
-            ptx: include_str!(concat!("../../../kernels/ptx/", $name, ".ptx")),
-        }
-    };
-}
-use module;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cuda {
@@ -81,7 +65,7 @@ impl Cuda {
         ))
     }
 
-    /// An error if the matrix and PDHG, the largest of its methods, would not fit in free memory.
+    /// An error if the matrix and PDHG would not fit in free memory.
     pub(crate) fn with_room_for(self, problem: &Problem) -> Result<Self> {
         const ROW_VECTORS: usize = 5;
         const COLUMN_VECTORS: usize = 6;

@@ -1,14 +1,14 @@
-//! The host's side of `kernels/nodes.cu`.
+//! The host's domain of `kernels/nodes.cu`.
 
-use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, twins};
-use super::{Cuda, module};
+use super::Cuda;
+use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
 use crate::device::nodes::{Batch, NodeDevice, Nodes};
 use crate::model::{Id, Pattern, Result, Run};
 
 const KERNELS: Module = module!("nodes");
 
 twins! {
-    struct Matrix {
+    struct NodeMatrix {
         by_column: Address<u32>,
         by_row: Address<u32>,
         numbers: Address<f32>,
@@ -17,7 +17,7 @@ twins! {
         rows: u32,
     }
 
-    struct State {
+    struct NodeState {
         anchors: Address<f32>,
         moving: Address<f32>,
         bounds: Address<f32>,
@@ -39,8 +39,8 @@ impl NodeDevice for Cuda {
 
 struct CudaNodes {
     gpu: &'static Gpu,
-    matrix: Matrix,
-    state: State,
+    matrix: NodeMatrix,
+    state: NodeState,
     anchors: Buffer<f32>,
     /// The anchors, once a point was asked for.
     downloaded: Option<Vec<f32>>,
@@ -67,7 +67,7 @@ impl CudaNodes {
         start.resize(columns.len() + rows.len(), 0.0);
 
         let mut scratch = Scratch::new(gpu);
-        let matrix = Matrix {
+        let matrix = NodeMatrix {
             by_column: scratch.keep(Buffer::from(gpu, &flattened(problem.columns()))?),
             by_row: scratch.keep(Buffer::from(gpu, &flattened(problem.rows()))?),
             numbers: scratch.keep(Buffer::from(gpu, &numbers)?),
@@ -77,12 +77,12 @@ impl CudaNodes {
         };
         let anchors = Buffer::from(gpu, &start.repeat(*nodes))?;
         let bounds = Buffer::zeros(gpu, *nodes)?;
-        let state = State {
+        let state = NodeState {
             anchors: anchors.address(),
             moving: scratch.zeros(anchors.len())?,
             bounds: bounds.address(),
             nodes: *nodes as u32,
-            ..State::default()
+            ..NodeState::default()
         };
         let nonzeros = problem.nonzero_count();
         Ok(Self {
@@ -103,7 +103,7 @@ impl Nodes for CudaNodes {
         /// A launch cannot be stopped, so a block gets no more nonzeros than this to pass over.
         const MAX_WORK: usize = 200_000_000;
         let most = (MAX_WORK / self.nonzeros.max(1)).max(1) as u32;
-        let arguments = (self.matrix, State { iterations: iterations.min(most), ..self.state });
+        let arguments = (self.matrix, NodeState { iterations: iterations.min(most), ..self.state });
         Launch::new(self.gpu, (KERNELS, "advance"), self.bounds.len(), arguments)?.start()?;
         self.downloaded = None;
         self.bounds.download()

@@ -1,9 +1,9 @@
-//! The host's side of kernels/pdhg.cu.
+//! The host's domain of kernels/pdhg.cu.
 
-use super::driver::{Address, Buffer, Launch, Loop, Module, Scratch, twins};
+use super::driver::{Address, Buffer, GraphLoop, Launch, Module, Scratch, module, twins};
 use super::layout::Layout;
 use super::resident::{Over, Resident};
-use super::{TOTAL, module};
+use super::shape::TOTAL;
 use crate::device::rules::RestartRule as Rule;
 use crate::device::{Ascent, Estimate, Iterate, Pdhg};
 use crate::model::{Result, Run};
@@ -28,7 +28,7 @@ twins! {
         earlier: f64,
     }
 
-    struct State {
+    struct PdhgState {
         rule: RestartRule,
         bound: f64,
         ceiling: f64,
@@ -48,14 +48,14 @@ twins! {
         totals: Address<f64>,
     }
 
-    struct Arguments {
+    struct PdhgArguments {
         costs: Address<f32>,
         x: Half,
         y: Half,
         reflected: Address<f32>,
         best: Address<f32>,
-        notes: Address<f32>,
-        state: Address<State>,
+        saved: Address<f32>,
+        state: Address<PdhgState>,
         totals: Address<f64>,
         arrivals: Address<u32>,
         column_slots: u64,
@@ -88,39 +88,39 @@ impl Half {
 
 pub(super) struct CudaPdhg<'a, L> {
     matrix: &'a Resident<'a, L>,
-    iteration: Loop,
+    iteration: GraphLoop,
     /// The last iteration of an advance, which evaluates and may restart.
     check: [Launch; 4],
     x: Buffer<f32>,
     y: Buffer<f32>,
     best: Buffer<f32>,
-    state: Buffer<State>,
+    state: Buffer<PdhgState>,
     _scratch: Scratch,
 }
 
 impl<'a, L: Layout> CudaPdhg<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Result<Self> {
-        let Resident { gpu, problem, layout, scale, costs } = matrix;
-        let origin = Iterate::origin(problem, scale);
+        let Resident { gpu, problem, layout, scaling, costs } = matrix;
+        let origin = Iterate::origin(problem, scaling);
         let start = start.unwrap_or(&origin);
-        let (x, y) = (matrix.upload_fractions(&start.x)?, matrix.upload_multipliers(&start.y)?);
+        let (x, y) = (matrix.upload_columns(&start.x)?, matrix.upload_multipliers(&start.y)?);
         let best = Buffer::zeros(gpu, y.len())?;
 
         // The start is put where a check would leave it, and restarted from.
-        let rule = RestartRule { weight: start.weight / scale.unit, ..RestartRule::default() };
+        let rule = RestartRule { weight: start.weight / scaling.unit, ..RestartRule::default() };
         let (tau, sigma) = Rule::new(rule.weight).steps();
-        let (bound, [least, most]) = (scale.trivial_bound, scale.multipliers);
-        let state = State { rule, bound, tau, sigma, restart: 1, ..State::default() };
+        let (bound, [least, most]) = (scaling.trivial_bound, scaling.multipliers);
+        let state = PdhgState { rule, bound, tau, sigma, restart: 1, ..PdhgState::default() };
         let state = Buffer::from(gpu, &[state])?;
 
         let mut scratch = Scratch::new(gpu);
-        let arguments = Arguments {
+        let arguments = PdhgArguments {
             costs: costs.address(),
             x: Half::around(&x, &mut scratch)?,
             y: Half::around(&y, &mut scratch)?,
             reflected: scratch.zeros(x.len())?,
             best: best.address(),
-            notes: scratch.zeros(layout.notes())?,
+            saved: scratch.zeros(layout.saved_sum_count())?,
             state: state.address(),
             totals: scratch.zeros(3 * TOTAL)?,
             arrivals: scratch.zeros(1)?,
@@ -148,7 +148,7 @@ impl<L: Layout> Ascent for CudaPdhg<'_, L> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
         let unchecked = self.iteration.repeat(iterations.saturating_sub(1), run)?;
         self.check.iter().try_for_each(Launch::start)?;
-        let (state, unit) = (self.state.download()?[0], self.matrix.scale.unit);
+        let (state, unit) = (self.state.download()?[0], self.matrix.scaling.unit);
         Ok(Estimate {
             iterations: unchecked + 1,
             bound: state.bound * unit,
@@ -165,9 +165,9 @@ impl<L: Layout> Ascent for CudaPdhg<'_, L> {
 impl<L: Layout> Pdhg for CudaPdhg<'_, L> {
     fn iterate(&mut self) -> Result<Iterate> {
         Ok(Iterate {
-            x: self.matrix.download_fractions(&self.x)?,
+            x: self.matrix.download_columns(&self.x)?,
             y: self.matrix.download_multipliers(&self.y)?,
-            weight: self.state.download()?[0].rule.weight * self.matrix.scale.unit,
+            weight: self.state.download()?[0].rule.weight * self.matrix.scaling.unit,
         })
     }
 }

@@ -1,25 +1,24 @@
-//! The host's side of kernels/rounding.cu. A round reads back only the number of rows left.
+//! The host's domain of kernels/rounding.cu. A round reads back only the number of rows left.
 
-use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, twins};
-use super::layout::{Layout, Live, Side, is_marked};
-use super::module;
+use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
+use super::layout::{Domain, Layout, Live, is_marked};
 use super::resident::{Over, Resident};
-use super::subgradient::{self, CudaSubgradient};
+use super::subgradient::{CudaSubgradient, SubgradientArguments};
 use crate::device::{Rounding, Schedule};
 use crate::model::{Col, Result, Run};
 
 const KERNELS: Module = module!("rounding");
 
 twins! {
-    struct State {
+    struct RoundingState {
         threshold: u32,
         rows_left: u32,
     }
 
-    struct Arguments {
-        method: subgradient::Arguments,
+    struct RoundingArguments {
+        method: SubgradientArguments,
         fixed: Address<u32>,
-        state: Address<State>,
+        state: Address<RoundingState>,
     }
 }
 
@@ -30,19 +29,19 @@ pub(super) struct CudaRounding<'a, L: Layout> {
     choose: [Launch; 2],
     shrink: [Launch; 3],
     fixed: Buffer<u32>,
-    state: Buffer<State>,
+    state: Buffer<RoundingState>,
     _scratch: Scratch,
 }
 
-/// All of `side`, in a form that kernels may shrink.
-fn shrinkable(gpu: &'static Gpu, side: &Side, scratch: &mut Scratch) -> Result<Live> {
-    let count = side.tasks as u32;
+/// All of `domain`, in a form that kernels may shrink.
+fn shrinkable(gpu: &'static Gpu, domain: &Domain, scratch: &mut Scratch) -> Result<Live> {
+    let count = domain.tasks as u32;
     let tasks: Vec<u32> = [count].into_iter().chain(0..count).collect();
     Ok(Live {
-        masks: scratch.keep(side.masks.duplicate()?),
+        masks: scratch.keep(domain.masks.duplicate()?),
         tasks: scratch.keep(Buffer::from(gpu, &tasks)?),
-        busy: scratch.zeros(side.tasks)?,
-        ..side.live()
+        busy: scratch.zeros(domain.tasks)?,
+        ..domain.live()
     })
 }
 
@@ -55,8 +54,11 @@ impl<'a, L: Layout> CudaRounding<'a, L> {
         let ascent = CudaSubgradient::new(matrix, view, start)?;
         let (fixed, state) =
             (Buffer::zeros(gpu, layout.columns().masks.len())?, Buffer::zeros(gpu, 1)?);
-        let arguments =
-            Arguments { method: ascent.arguments, fixed: fixed.address(), state: state.address() };
+        let arguments = RoundingArguments {
+            method: ascent.arguments,
+            fixed: fixed.address(),
+            state: state.address(),
+        };
         let launch = |kernel, over| matrix.launch((KERNELS, kernel), over, (view, arguments));
         let choose = [launch("price", Over::Columns)?, launch("fix", Over::Columns)?];
         let shrink = [

@@ -1,8 +1,8 @@
 //! The sliced layout, as kernels/sliced.cuh reads it.
 
-use super::WARP;
 use super::driver::{Address, Buffer, Gpu, twins};
-use super::layout::{Layout, Live, Side};
+use super::layout::{Domain, Layout, Live, MessageCounts};
+use super::shape::WARP;
 use crate::device::layout::{Order, Sliced};
 use crate::model::{Col, Id, Pattern, Problem, Result, Row};
 
@@ -29,25 +29,21 @@ twins! {
 }
 
 /// Lists on the host, ready to upload. A slice with a long list is all tails: a warp for each list.
-pub(super) struct Arranged {
+pub(super) struct HostLists {
     sliced: Sliced<WARP>,
     count: usize,
 }
 
-impl Arranged {
+impl HostLists {
     /// Beyond this length, a list keeps a warp busy enough, and would keep a lane too long.
     const SHORT: usize = 64;
 
-    /// `slot` says where an entry of a list points.
-    pub(super) fn new<K: Id, V: Id>(
-        pattern: &Pattern<K, V>,
-        order: &Order,
-        slot: impl Fn(K, V) -> usize + Sync,
-    ) -> Self {
+    /// The entries point into a vector that is in the order `across`.
+    pub(super) fn new<K: Id, V: Id>(pattern: &Pattern<K, V>, [order, across]: [&Order; 2]) -> Self {
         const PADDING: u32 = u32::MAX;
         let depth =
             |&[longest, ..]: &[usize; WARP]| if longest > Self::SHORT { 0 } else { longest };
-        let slot = |list, entry| slot(list, entry) as u32;
+        let slot = |_, entry| across.slot(entry) as u32;
         Self { sliced: Sliced::new(pattern, order, slot, PADDING, depth), count: pattern.len() }
     }
 
@@ -80,10 +76,10 @@ impl Arranged {
             .step_by(WARP)
             .map(|first| u32::MAX >> (first + WARP).saturating_sub(self.count))
             .collect();
-        let side = Side::with_warp_tasks(gpu, &masks, tasks.len())?;
+        let domain = Domain::with_warp_tasks(gpu, &masks, tasks.len())?;
         tasks.push(Task { begin: self.size() as u64, ..Task::default() });
         Ok(Lists {
-            side,
+            domain,
             tasks: Buffer::from(gpu, &tasks)?,
             entries: Buffer::joined(gpu, &[tails, indices.as_flattened()])?,
             reciprocals: Buffer::from(gpu, reciprocals.as_flattened())?,
@@ -94,7 +90,7 @@ impl Arranged {
 
 /// Lists on the GPU.
 pub(super) struct Lists {
-    pub(super) side: Side,
+    pub(super) domain: Domain,
     tasks: Buffer<Task>,
     entries: Buffer<u32>,
     reciprocals: Buffer<f32>,
@@ -123,10 +119,8 @@ pub(super) struct SlicedLayout {
 impl SlicedLayout {
     pub(super) fn new(gpu: &'static Gpu, problem: &Problem) -> Result<Self> {
         let (by_row, by_column) = Order::of(problem);
-        let rows = Arranged::new(problem.rows(), &by_row, |_, column| by_column.slot(column))
-            .upload(gpu)?;
-        let columns =
-            Arranged::new(problem.columns(), &by_column, |_, row| by_row.slot(row)).upload(gpu)?;
+        let rows = HostLists::new(problem.rows(), [&by_row, &by_column]).upload(gpu)?;
+        let columns = HostLists::new(problem.columns(), [&by_column, &by_row]).upload(gpu)?;
         Ok(Self { rows, columns, by_row, by_column })
     }
 }
@@ -140,16 +134,21 @@ impl Layout for SlicedLayout {
         SlicedView { rows: self.rows.view(rows), columns: self.columns.view(columns) }
     }
 
-    fn rows(&self) -> &Side {
-        &self.rows.side
+    fn rows(&self) -> &Domain {
+        &self.rows.domain
     }
 
-    fn columns(&self) -> &Side {
-        &self.columns.side
+    fn columns(&self) -> &Domain {
+        &self.columns.domain
     }
 
-    fn notes(&self) -> usize {
-        self.rows.side.slots()
+    fn saved_sum_count(&self) -> usize {
+        self.rows.domain.slots()
+    }
+
+    fn message_counts(&self) -> Option<MessageCounts> {
+        let (offers, received) = (self.rows().slots(), self.columns().slots());
+        Some(MessageCounts { messages: self.rows.entries.len(), offers, received, line_sums: 0 })
     }
 
     fn row_slot(&self, row: Row) -> usize {

@@ -1,9 +1,9 @@
-//! The host's side of kernels/subgradient.cu.
+//! The host's domain of kernels/subgradient.cu.
 
-use super::driver::{Address, Buffer, Loop, Module, Scratch, twins};
+use super::driver::{Address, Buffer, GraphLoop, Module, Scratch, module, twins};
 use super::layout::Layout;
 use super::resident::{Over, Resident};
-use super::{TOTAL, module};
+use super::shape::TOTAL;
 use crate::device::{Ascent, Estimate, Schedule};
 use crate::model::{Result, Run};
 
@@ -18,25 +18,25 @@ twins! {
         failures: u32,
     }
 
-    struct State {
+    struct SubgradientState {
         rule: StepRule,
         step: f32,
         improved: u32,
     }
 
-    pub(super) struct Arguments {
+    pub(super) struct SubgradientArguments {
         costs: Address<f32>,
         x: Address<f32>,
         y: Address<f32>,
         best: Address<f32>,
-        notes: Address<f32>,
-        state: Address<State>,
+        saved: Address<f32>,
+        state: Address<SubgradientState>,
         totals: Address<f64>,
         arrivals: Address<u32>,
     }
 
-    struct Start {
-        method: Arguments,
+    struct StartArguments {
+        method: SubgradientArguments,
         rule: StepRule,
     }
 }
@@ -44,10 +44,10 @@ twins! {
 pub(super) struct CudaSubgradient<'a, L: Layout> {
     matrix: &'a Resident<'a, L>,
     view: L::View,
-    pub(super) arguments: Arguments,
-    pub(super) iteration: Loop,
+    pub(super) arguments: SubgradientArguments,
+    pub(super) iteration: GraphLoop,
     best: Buffer<f32>,
-    state: Buffer<State>,
+    state: Buffer<SubgradientState>,
     _scratch: Scratch,
 }
 
@@ -56,12 +56,12 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, view: L::View, start: &[f64]) -> Result<Self> {
         let (best, state) = (matrix.upload_multipliers(start)?, Buffer::zeros(matrix.gpu, 1)?);
         let mut scratch = Scratch::new(matrix.gpu);
-        let arguments = Arguments {
+        let arguments = SubgradientArguments {
             costs: matrix.costs.address(),
             x: scratch.zeros(matrix.layout.columns().slots())?,
             y: scratch.zeros(matrix.layout.rows().slots())?,
             best: best.address(),
-            notes: scratch.zeros(matrix.layout.notes())?,
+            saved: scratch.zeros(matrix.layout.saved_sum_count())?,
             state: state.address(),
             totals: scratch.zeros(3 * TOTAL)?,
             arrivals: scratch.zeros(1)?,
@@ -77,9 +77,9 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
 
     /// Goes back to the best multipliers, and forgets their bound.
     pub(super) fn start(&self, Schedule { target, step_factor, patience }: Schedule) -> Result<()> {
-        let target = target / self.matrix.scale.unit;
+        let target = target / self.matrix.scaling.unit;
         let rule = StepRule { best: f64::NEG_INFINITY, target, step_factor, patience, failures: 0 };
-        let start = Start { method: self.arguments, rule };
+        let start = StartArguments { method: self.arguments, rule };
         self.matrix.launch((KERNELS, "start"), Over::Rows, (self.view, start))?.start()
     }
 }
@@ -87,7 +87,7 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
 impl<L: Layout> Ascent for CudaSubgradient<'_, L> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
         let done = self.iteration.repeat(iterations.max(1), run)?;
-        Ok(Estimate::of_bound(done, self.state.download()?[0].rule.best * self.matrix.scale.unit))
+        Ok(Estimate::of_bound(done, self.state.download()?[0].rule.best * self.matrix.scaling.unit))
     }
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {

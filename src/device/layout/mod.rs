@@ -2,10 +2,10 @@
 
 mod dense;
 mod order;
-mod scale;
+mod scaling;
 mod sliced;
 
 pub(super) use dense::Dense;
 pub(super) use order::Order;
-pub(super) use scale::Scale;
+pub(super) use scaling::Scaling;
 pub(super) use sliced::{Slice, Sliced};

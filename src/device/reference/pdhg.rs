@@ -1,6 +1,6 @@
 //! Restarted, reflected Halpern PDHG.
 
-use crate::device::layout::Scale;
+use crate::device::layout::Scaling;
 use crate::device::rules::{Distance, RestartRule};
 use crate::device::{Ascent, Estimate, Iterate, Pdhg};
 use crate::model::{Id, Problem, Result, Run};
@@ -11,26 +11,38 @@ struct Half {
     anchor: Vec<f64>,
     /// Where the last checked step led, before the reflection.
     checked: Vec<f64>,
-    /// The squared lengths of that step, and of the way from the anchor.
+    /// The squared lengths of that step, and of the move from the anchor.
     step: f64,
-    way: f64,
+    from_anchor: f64,
 }
 
 impl Half {
     fn at(start: Vec<f64>) -> Self {
-        Self { current: start.clone(), anchor: start.clone(), checked: start, step: 0.0, way: 0.0 }
+        Self {
+            current: start.clone(),
+            anchor: start.clone(),
+            checked: start,
+            step: 0.0,
+            from_anchor: 0.0,
+        }
     }
 
     /// Moves an item of `length` nonzeros, which one step takes to `new`. Returns the reflection.
-    fn go<const CHECKED: bool>(&mut self, item: usize, length: f64, new: f64, pull: f64) -> f64 {
+    fn go<const CHECKED: bool>(
+        &mut self,
+        item: usize,
+        length: f64,
+        new: f64,
+        anchor_share: f64,
+    ) -> f64 {
         let (old, anchor) = (self.current[item], self.anchor[item]);
         if CHECKED {
             self.checked[item] = new;
             self.step += length * (new - old).powi(2);
-            self.way += length * (new - anchor).powi(2);
+            self.from_anchor += length * (new - anchor).powi(2);
         }
         let reflected = 2.0 * new - old;
-        self.current[item] = reflected + (anchor - reflected) * pull;
+        self.current[item] = reflected + (anchor - reflected) * anchor_share;
         reflected
     }
 }
@@ -50,38 +62,39 @@ pub(crate) struct ReferencePdhg<'a> {
 
 impl<'a> ReferencePdhg<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
-        let scale = Scale::of(problem);
+        let scaling = Scaling::of(problem);
         let columns = problem.columns().keys();
         let gains_freely =
             |column| problem.columns()[column].is_empty() && problem.costs()[column] < 0.0;
         Self {
             problem,
-            costs: columns.map(|column| scale.cost(problem, column).into()).collect(),
-            unit: scale.unit,
-            rule: RestartRule::new(scale.weight),
+            costs: columns.map(|column| scaling.cost(problem, column).into()).collect(),
+            unit: scaling.unit,
+            rule: RestartRule::new(scaling.weight),
             x: Half::at(problem.columns().keys().map(gains_freely).map(f64::from).collect()),
             reflected: vec![0.0; problem.column_count()],
             y: Half::at(vec![0.0; problem.row_count()]),
             best: vec![0.0; problem.row_count()],
-            best_bound: scale.trivial_bound,
+            best_bound: scaling.trivial_bound,
         }
     }
 
     fn step<const CHECKED: bool>(&mut self) {
         let (least, most) = self.problem.kind().multiplier_range().into_inner();
-        let ((tau, sigma), pull) = (self.rule.steps(), self.rule.next_pull().into());
+        let ((tau, sigma), anchor_share) =
+            (self.rule.steps(), self.rule.next_anchor_share().into());
         for (column, rows) in self.problem.columns().iter() {
             let sum: f64 = rows.iter().map(|&row| self.y.current[row]).sum();
             let length = rows.len().max(1) as f64;
             let new = self.x.current[column] - f64::from(tau) * (self.costs[column] - sum) / length;
             self.reflected[column] =
-                self.x.go::<CHECKED>(column.index(), length, new.clamp(0.0, 1.0), pull);
+                self.x.go::<CHECKED>(column.index(), length, new.clamp(0.0, 1.0), anchor_share);
         }
         for (row, columns) in self.problem.rows().iter() {
             let sum: f64 = columns.iter().map(|&column| self.reflected[column]).sum();
             let length = columns.len().max(1) as f64;
             let new = self.y.current[row] + f64::from(sigma) * (1.0 - sum) / length;
-            self.y.go::<CHECKED>(row.index(), length, new.clamp(least, most), pull);
+            self.y.go::<CHECKED>(row.index(), length, new.clamp(least, most), anchor_share);
         }
     }
 
@@ -94,9 +107,9 @@ impl<'a> ReferencePdhg<'a> {
             ceiling += self.costs[column] * x[column];
         }
         for (row, columns) in self.problem.rows().iter() {
-            let lack = 1.0 - columns.iter().map(|&column| x[column]).sum::<f64>();
-            ceiling += (lack.clamp(least, most) * y[row]).abs();
-            shortfall += lack.clamp(least, most).abs() / y.len() as f64;
+            let residual = 1.0 - columns.iter().map(|&column| x[column]).sum::<f64>();
+            ceiling += (residual.clamp(least, most) * y[row]).abs();
+            shortfall += residual.clamp(least, most).abs() / y.len() as f64;
         }
         if bound > self.best_bound {
             self.best_bound = bound;
@@ -112,9 +125,11 @@ impl Ascent for ReferencePdhg<'_> {
         (1..iterations).for_each(|_| self.step::<false>());
         self.step::<true>();
         let step = Distance { primal: self.x.step, dual: self.y.step };
-        let restart = self.rule.restarts(step, Distance { primal: self.x.way, dual: self.y.way });
+        let restart = self
+            .rule
+            .restarts(step, Distance { primal: self.x.from_anchor, dual: self.y.from_anchor });
         for half in [&mut self.x, &mut self.y] {
-            (half.step, half.way) = (0.0, 0.0);
+            (half.step, half.from_anchor) = (0.0, 0.0);
             if restart {
                 half.current.copy_from_slice(&half.checked);
                 half.anchor.copy_from_slice(&half.checked);

@@ -17,7 +17,7 @@ use crate::model::{Error, Problem, Result, Run};
 /// The ascents that have a plain loop to be compared with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Method {
+pub(crate) enum TimedMethod {
     #[default]
     Subgradient,
     Pdhg,
@@ -26,7 +26,7 @@ pub(crate) enum Method {
 /// What to time. One more run of `iterations` comes first, as a warm-up.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Workload {
-    pub(crate) method: Method,
+    pub(crate) method: TimedMethod,
     pub(crate) iterations: NonZeroU32,
     pub(crate) repeats: NonZeroU32,
     /// Whether the plain loop takes part, which is most of the time taken.
@@ -35,7 +35,7 @@ pub(crate) struct Workload {
 
 /// One instance on one device. The stand-in for a GPU has no times.
 #[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Record {
+pub(crate) struct Timing {
     pub(crate) instance: String,
     pub(crate) rows: usize,
     pub(crate) columns: usize,
@@ -44,7 +44,7 @@ pub(crate) struct Record {
     pub(crate) hardware: String,
     pub(crate) threads: Option<usize>,
     pub(crate) layout: &'static str,
-    pub(crate) method: Method,
+    pub(crate) method: TimedMethod,
     pub(crate) iterations: u32,
     pub(crate) repeats: u32,
     /// The median over the repeats.
@@ -69,7 +69,7 @@ pub(crate) struct Record {
 }
 
 /// The devices, with their bandwidths measured.
-pub(crate) struct Field {
+pub(crate) struct Comparison {
     contenders: Vec<Contender>,
     workload: Workload,
     /// Which GPUs are missing from the records, and why.
@@ -85,22 +85,25 @@ struct Trial {
     multipliers: Vec<f64>,
 }
 
-impl Field {
+impl Comparison {
     /// `threads` is what counts as all of them: by default, one for each core.
-    pub(crate) fn assemble(threads: Option<usize>, workload: Workload) -> Result<Self> {
+    pub(crate) fn new(threads: Option<usize>, workload: Workload) -> Result<Self> {
         let mut notes = Vec::new();
         let mut contenders = Contender::all(threads, &mut notes)?;
         contenders.retain(|contender| workload.reference || contender.device.is_some());
-        let field = Self { contenders, workload, notes };
+        let comparison = Self { contenders, workload, notes };
         // A GPU compiles its kernels at their first use, which must not count as loading. If it
         // fails at that, it will again, and a note will say so.
         let tiny = Problem::new(vec![1.0], [[0]])?;
-        field.contenders.iter().for_each(|contender| drop(field.try_on(contender, &tiny)));
-        Ok(field)
+        comparison
+            .contenders
+            .iter()
+            .for_each(|contender| drop(comparison.try_on(contender, &tiny)));
+        Ok(comparison)
     }
 
     /// A record for each device, the reference first.
-    pub(crate) fn race(&mut self, problem: &Problem) -> Result<Vec<Record>> {
+    pub(crate) fn measure(&mut self, problem: &Problem) -> Result<Vec<Timing>> {
         let instance = &problem.source.name;
         if !problem.is_plain_cover()
             || problem.row_count() == 0
@@ -109,7 +112,7 @@ impl Field {
             let needed = "speedup needs a cover problem with linear costs and with rows, each in some column";
             return Err(Error::Setting(format!("{instance}: {needed}")));
         }
-        let mut records: Vec<Record> = Vec::new();
+        let mut records: Vec<Timing> = Vec::new();
         for contender in &self.contenders {
             match self.try_on(contender, problem) {
                 Ok(trial) => records.push(self.record(contender, problem, &trial)?),
@@ -120,7 +123,7 @@ impl Field {
                 Err(error) => return Err(error),
             }
         }
-        let Record { seconds_per_iteration: plain, bound, .. } = records[0];
+        let Timing { seconds_per_iteration: plain, bound, .. } = records[0];
         for record in &mut records {
             record.speedup =
                 plain.zip(record.seconds_per_iteration).map(|(plain, own)| plain / own);
@@ -132,7 +135,7 @@ impl Field {
 
     fn try_on(&self, contender: &Contender, problem: &Problem) -> Result<Trial> {
         contender.pool.install(|| match self.workload.method {
-            Method::Subgradient => {
+            TimedMethod::Subgradient => {
                 let start = random_start(problem, &Run::unlimited());
                 let (schedule, loading) = (Recipe::THESIS.schedule(problem), Instant::now());
                 let Some(device) = &contender.device else {
@@ -140,7 +143,7 @@ impl Field {
                 };
                 self.time(&mut *device.load(problem)?.subgradient(&start, schedule)?, loading)
             }
-            Method::Pdhg => {
+            TimedMethod::Pdhg => {
                 let loading = Instant::now();
                 let Some(device) = &contender.device else {
                     return self.time(&mut ReferencePdhg::new(problem), loading);
@@ -168,15 +171,15 @@ impl Field {
         Ok(Trial { load_seconds, seconds_per_iteration, read_back_seconds, multipliers })
     }
 
-    fn record(&self, contender: &Contender, problem: &Problem, trial: &Trial) -> Result<Record> {
+    fn record(&self, contender: &Contender, problem: &Problem, trial: &Trial) -> Result<Timing> {
         let (method, traffic) = (self.workload.method, (contender.traffic)(problem));
         let bytes = match method {
-            Method::Subgradient => traffic.subgradient,
-            Method::Pdhg => traffic.pdhg,
+            TimedMethod::Subgradient => traffic.subgradient,
+            TimedMethod::Pdhg => traffic.pdhg,
         };
         let bound = lagrangean_bound(problem, &trial.multipliers)
             .map_err(|cause| Error::Device(format!("{}: {cause}", contender.name)))?;
-        let untimed = Record {
+        let untimed = Timing {
             instance: problem.source.name.clone(),
             rows: problem.row_count(),
             columns: problem.column_count(),
@@ -190,13 +193,13 @@ impl Field {
             repeats: self.workload.repeats.get(),
             bytes_per_iteration: bytes,
             bound: bound.floor(),
-            ..Record::default()
+            ..Timing::default()
         };
         let Some(bandwidth) = contender.bandwidth else { return Ok(untimed) };
         let times = &trial.seconds_per_iteration;
         let median = times[times.len() / 2].midpoint(times[(times.len() - 1) / 2]);
         let bytes_per_second = bytes as f64 / median;
-        Ok(Record {
+        Ok(Timing {
             seconds_per_iteration: Some(median),
             fastest: times.first().copied(),
             slowest: times.last().copied(),

@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use cudarc::driver::result::{self, stream::StreamKind};
 use cudarc::driver::sys::{self, CUdevice_attribute as Attribute};
 
-use super::During;
+use super::error::During;
 use crate::model::{Error, Result};
 
 pub(in crate::device) struct Gpu {

@@ -1,17 +1,16 @@
 //! Launching kernels, one at a time or as graphs.
 
-use std::any::Any;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ffi::{CString, c_void};
-use std::mem::offset_of;
 use std::ptr;
 
+use bytemuck::{Pod, bytes_of};
 use cudarc::driver::{result, sys};
 
-use super::gpu::Queue;
-use super::{During, Gpu, Plain};
-use crate::device::cuda::{BLOCK, MAX_BLOCKS};
+use super::error::During;
+use super::gpu::{Gpu, Queue};
+use crate::device::cuda::shape::{BLOCK, MAX_BLOCKS};
 use crate::model::{Result, Run};
 
 /// One file of kernels. The driver compiles it for the card when it is first needed.
@@ -22,23 +21,29 @@ pub(in crate::device) struct Module {
     pub(in crate::device) ptx: &'static str,
 }
 
-/// Every kernel takes two arguments.
-#[repr(C)]
-struct Arguments<A, B>(A, B);
+/// The kernels of one file in kernels/. The path is from the caller, in src/device/cuda/.
+macro_rules! module {
+    ($name:literal) => {
+        $crate::device::cuda::driver::Module {
+            name: $name,
+            ptx: include_str!(concat!("../../../kernels/ptx/", $name, ".ptx")),
+        }
+    };
+}
+pub(in crate::device) use module;
 
 /// A kernel with its arguments. Whoever makes one keeps the buffers that they point to.
 pub(in crate::device) struct Launch {
     gpu: &'static Gpu,
     function: sys::CUfunction,
     blocks: u32,
-    arguments: Box<dyn Any>,
-    /// Where the last argument ends. The driver refuses a size that counts the padding after it.
-    size: usize,
+    /// Both of them, each at its alignment. The driver refuses padding after the last.
+    arguments: Vec<u8>,
 }
 
 impl Launch {
     /// It gets `blocks`, or as many as the card runs at once: kernels stride over their work.
-    pub(in crate::device) fn new<A: Plain, B: Plain>(
+    pub(in crate::device) fn new<A: Pod, B: Pod>(
         gpu: &'static Gpu,
         (module, kernel): (Module, &str),
         blocks: usize,
@@ -65,8 +70,10 @@ impl Launch {
         };
         let most = resident.during(&doing)? as usize * gpu.multiprocessors as usize;
         let blocks = blocks.min(most).clamp(1, MAX_BLOCKS) as u32;
-        let size = offset_of!(Arguments<A, B>, 1) + size_of::<B>();
-        Ok(Self { gpu, function, blocks, arguments: Box::new(Arguments(first, second)), size })
+        let mut arguments = bytes_of(&first).to_vec();
+        arguments.resize(size_of::<A>().next_multiple_of(align_of::<B>()), 0);
+        arguments.extend(bytes_of(&second));
+        Ok(Self { gpu, function, blocks, arguments })
     }
 
     /// Queues the kernel, and does not wait for it.
@@ -78,10 +85,10 @@ impl Launch {
     /// pointers would not tell it.
     fn start_on(&self, queue: &Queue) -> Result<()> {
         let marker = |value: u32| ptr::without_provenance_mut::<c_void>(value as usize);
-        let mut size = self.size;
+        let mut size = self.arguments.len();
         let mut extra = [
             marker(sys::CU_LAUNCH_PARAM_BUFFER_POINTER_AS_INT),
-            ptr::from_ref(&*self.arguments).cast_mut().cast(),
+            self.arguments.as_ptr().cast_mut().cast(),
             marker(sys::CU_LAUNCH_PARAM_BUFFER_SIZE_AS_INT),
             (&raw mut size).cast(),
             marker(sys::CU_LAUNCH_PARAM_END_AS_INT),
@@ -98,7 +105,7 @@ impl Launch {
 }
 
 /// The launches of one iteration, replayed many at a time as a graph.
-pub(in crate::device) struct Loop {
+pub(in crate::device) struct GraphLoop {
     gpu: &'static Gpu,
     body: Vec<Launch>,
     /// The most iterations in a graph.
@@ -106,11 +113,12 @@ pub(in crate::device) struct Loop {
     graphs: HashMap<u32, sys::CUgraphExec>,
 }
 
-impl Loop {
+impl GraphLoop {
     /// `work` is about how many nonzeros an iteration passes over.
     pub(in crate::device) fn new(gpu: &'static Gpu, body: Vec<Launch>, work: usize) -> Self {
-        /// A graph cannot be stopped, so it gets no more than a modest card does in a second.
-        const MAX_WORK: usize = 2_000_000_000;
+        /// A graph cannot be stopped, so it gets no more work than moves about 4 GB: a few
+        /// milliseconds of a card's memory, beside which the wait between two graphs is short.
+        const MAX_WORK: usize = 200_000_000;
         const MAX_ITERATIONS: usize = 200;
         let longest = (MAX_WORK / work.max(1)).clamp(1, MAX_ITERATIONS) as u32;
         Self { gpu, body, longest, graphs: HashMap::new() }
@@ -159,7 +167,7 @@ fn capture(queue: &Queue, body: &[Launch], iterations: u32) -> Result<sys::CUgra
     runnable
 }
 
-impl Drop for Loop {
+impl Drop for GraphLoop {
     fn drop(&mut self) {
         if let Ok(_queue) = self.gpu.queue() {
             for &graph in self.graphs.values() {

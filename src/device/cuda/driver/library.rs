@@ -5,7 +5,8 @@ use std::sync::{Mutex, OnceLock};
 
 use cudarc::driver::{DriverError, result, sys};
 
-use super::{During, Gpu};
+use super::error::During;
+use super::gpu::Gpu;
 use crate::model::{Error, Result};
 
 /// Every function that we call.

@@ -3,53 +3,27 @@
 use std::any::Any;
 use std::marker::PhantomData;
 
+use bytemuck::{Pod, Zeroable};
 use cudarc::driver::result;
 
-use super::{During, Gpu};
+use super::error::During;
+use super::gpu::Gpu;
 use crate::model::Result;
 
-/// A value that crosses to and from the GPU as its bytes.
-///
-/// # Safety
-///
-/// Any bytes must be a valid value.
-pub(in crate::device) unsafe trait Plain:
-    Copy + Default + 'static
-{
-}
-
-// SAFETY: any bytes are a number.
-unsafe impl Plain for u32 {}
-// SAFETY: as above.
-unsafe impl Plain for u64 {}
-// SAFETY: as above.
-unsafe impl Plain for f32 {}
-// SAFETY: as above.
-unsafe impl Plain for f64 {}
-// SAFETY: it is a number, which the host never follows.
-unsafe impl<T: Plain> Plain for Address<T> {}
-
-/// Declares structs that have twins in kernels/, with the same fields in the same order.
+/// Declares structs that have twins in kernels/, with the same fields in the same order. They
+/// cross to the GPU as their bytes, so they can have no padding.
 macro_rules! twins {
     ($($(#[$meta:meta])* $visibility:vis struct $name:ident { $($own:vis $field:ident: $type:ty,)* })*) => {$(
         $(#[$meta])*
-        #[derive(Clone, Copy, Default)]
+        #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
         #[repr(C)]
         $visibility struct $name { $($own $field: $type,)* }
-
-        #[allow(unsafe_code)]
-        // SAFETY: every field is plain.
-        unsafe impl $crate::device::cuda::driver::Plain for $name
-        where
-            $($type: $crate::device::cuda::driver::Plain,)*
-        {
-        }
     )*};
 }
 pub(in crate::device) use twins;
 
 /// What a kernel sees as a `T*`. The default is null.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(transparent)]
 pub(in crate::device) struct Address<T>(u64, PhantomData<T>);
 
@@ -61,7 +35,7 @@ pub(in crate::device) struct Buffer<T> {
     item: PhantomData<T>,
 }
 
-impl<T: Plain> Buffer<T> {
+impl<T: Pod> Buffer<T> {
     /// Its contents are whatever was there before.
     fn allocate(gpu: &'static Gpu, length: usize) -> Result<Self> {
         // The driver refuses an empty allocation.
@@ -141,7 +115,7 @@ impl<T: Plain> Buffer<T> {
 
     /// The items, once all work so far is done.
     pub(in crate::device) fn download(&self) -> Result<Vec<T>> {
-        let mut items = vec![T::default(); self.length];
+        let mut items = vec![T::zeroed(); self.length];
         let queue = self.gpu.queue()?;
         if !items.is_empty() {
             // SAFETY: the lengths agree, any bytes are valid, and `items` outlives the wait.
@@ -175,13 +149,13 @@ impl Scratch {
         Self { gpu, buffers: Vec::new() }
     }
 
-    pub(in crate::device) fn keep<T: Plain>(&mut self, buffer: Buffer<T>) -> Address<T> {
+    pub(in crate::device) fn keep<T: Pod>(&mut self, buffer: Buffer<T>) -> Address<T> {
         let address = buffer.address();
         self.buffers.push(Box::new(buffer));
         address
     }
 
-    pub(in crate::device) fn zeros<T: Plain>(&mut self, length: usize) -> Result<Address<T>> {
+    pub(in crate::device) fn zeros<T: Pod>(&mut self, length: usize) -> Result<Address<T>> {
         Ok(self.keep(Buffer::zeros(self.gpu, length)?))
     }
 }

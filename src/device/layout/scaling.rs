@@ -4,7 +4,7 @@ use crate::model::{Col, Id, Kind, Problem, Row};
 
 /// Brings costs of any magnitude into the range of `f32`.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::device) struct Scale {
+pub(in crate::device) struct Scaling {
     /// What 1 on the device is in the instance: a power of two, no less than any row's cheapest column.
     pub(in crate::device) unit: f64,
     /// A first primal weight for PDHG, in the device's units.
@@ -15,7 +15,7 @@ pub(in crate::device) struct Scale {
     pub(in crate::device) trivial_bound: f64,
 }
 
-impl Scale {
+impl Scaling {
     pub(in crate::device) fn of(problem: &Problem) -> Self {
         let costs = problem.costs();
         let dearest = if problem.is_unicost() {

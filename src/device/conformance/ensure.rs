@@ -1,0 +1,14 @@
+//! Assertions that fail as errors, since the checks also run outside the tests.
+
+use crate::model::{Error, Result};
+
+pub(super) fn ensure(holds: bool, otherwise: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Device(otherwise.into())) }
+}
+
+pub(super) fn ensure_close(what: &str, found: f64, expected: f64, tolerance: f64) -> Result<()> {
+    if (found - expected).abs() <= tolerance * expected.abs().max(1.0) {
+        return Ok(());
+    }
+    Err(Error::Device(format!("{what} is {found}, and should be {expected}")))
+}

@@ -1,0 +1,27 @@
+//! The methods that run on a loaded matrix.
+
+use super::max_sum::MaxSumLayout;
+use super::pdhg::CpuPdhg;
+use super::resident::Resident;
+use super::rounding::CpuRounding;
+use super::subgradient::CpuSubgradient;
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
+use crate::model::Result;
+
+impl<L: MaxSumLayout> Matrix for Resident<'_, L> {
+    fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
+        Ok(Box::new(CpuSubgradient::new(self, start, schedule)))
+    }
+
+    fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
+        Ok(Box::new(CpuPdhg::new(self, start)))
+    }
+
+    fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
+        Ok(Box::new(CpuRounding::new(self.device, self.problem, self, start)))
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        L::max_sum(self)
+    }
+}

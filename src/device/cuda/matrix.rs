@@ -1,0 +1,30 @@
+//! The methods that run on a loaded matrix.
+
+use super::layout::Layout;
+use super::max_sum::CudaMaxSum;
+use super::pdhg::CudaPdhg;
+use super::resident::Resident;
+use super::rounding::CudaRounding;
+use super::subgradient::CudaSubgradient;
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
+use crate::model::Result;
+
+impl<L: Layout> Matrix for Resident<'_, L> {
+    fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
+        let method = CudaSubgradient::new(self, self.view(), start)?;
+        method.start(schedule)?;
+        Ok(Box::new(method))
+    }
+
+    fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
+        Ok(Box::new(CudaPdhg::new(self, start)?))
+    }
+
+    fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
+        Ok(Box::new(CudaRounding::new(self, start)?))
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        Ok(Box::new(CudaMaxSum::new(self)?))
+    }
+}

@@ -1,0 +1,8 @@
+//! The shape of a launch, as in kernels/common.cuh.
+
+pub(in crate::device) const WARP: usize = 32;
+pub(super) const BLOCK: usize = 256;
+pub(super) const WARPS: usize = BLOCK / WARP;
+pub(super) const MAX_BLOCKS: usize = 2048;
+/// The size of a `Total`, in `f64`.
+pub(super) const TOTAL: usize = MAX_BLOCKS + 1;
