@@ -1,5 +1,6 @@
 //! What users stored with release 0.1.0 still verifies and resumes. The files are in tests/stored.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -80,12 +81,32 @@ fn certificates_of_every_kind_hold() {
     assert_eq!(stored.count(), CERTIFICATES.len());
 }
 
-#[test]
-fn sweeps_open_whole_and_resume_without_running_again() {
+fn copy_of_stored() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     for entry in fs::read_dir(STORED).unwrap().map(Result::unwrap) {
         fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
     }
+    folder
+}
+
+#[test]
+fn a_csv_file_gains_columns_for_a_new_run_and_keeps_every_cell() {
+    let folder = copy_of_stored();
+    run(folder.path(), "sweep triangle.scp --seed 1 -o runs.csv --json");
+    let [mut now, before] = [folder.path(), STORED.as_ref()].map(|at| {
+        let mut reader = csv::Reader::from_path(at.join("runs.csv")).unwrap();
+        Vec::from_iter(reader.deserialize::<BTreeMap<String, String>>().map(Result::unwrap))
+    });
+    assert_eq!(now.pop().unwrap()["reading"], "Cover 3 rows with 3 columns");
+    for record in &mut now {
+        record.retain(|column, cell| !cell.is_empty() || before[0].contains_key(column));
+    }
+    assert_eq!(now, before);
+}
+
+#[test]
+fn sweeps_open_whole_and_resume_without_running_again() {
+    let folder = copy_of_stored();
     let records: u64 = SWEEPS.iter().map(|(_, [runs, ..])| runs).sum();
     for file in ["runs.csv", "runs.jsonl"] {
         for &(sweep, [runs, optimal, failed]) in SWEEPS {

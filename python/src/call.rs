@@ -6,9 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use pyo3::create_exception;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyTuple, PyType};
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value, json};
 use tightcover::internal::describe_panic;
 use tightcover::{Error, Interrupt, Progress, Settings};
 
@@ -44,6 +46,20 @@ pub(crate) fn invalid(cause: impl std::fmt::Display) -> PyErr {
     PyValueError::new_err(cause.to_string())
 }
 
+/// The [`Settings`] or the options for reading that a JSON object of keyword arguments names.
+pub(crate) fn named<T: DeserializeOwned>(keywords: &str) -> PyResult<T> {
+    let given: Map<String, Value> = serde_json::from_str(keywords).map_err(invalid)?;
+    // Each is tried alone first, so that an error can name its keyword.
+    for (name, value) in &given {
+        T::deserialize(json!({ name: value })).map_err(|cause| {
+            let message = format!("{name}: {cause}");
+            let is_of_type = cause.to_string().starts_with("invalid type");
+            if is_of_type { PyTypeError::new_err(message) } else { invalid(message) }
+        })?;
+    }
+    T::deserialize(Value::Object(given)).map_err(invalid)
+}
+
 /// Lets one thread follow and stop a call that another is in.
 #[pyclass(frozen, module = "tightcover._native")]
 #[derive(Default)]
@@ -77,9 +93,10 @@ impl Watch {
         self.finished.load(Ordering::Relaxed)
     }
 
-    /// The lower bound, the upper bound and the number of nodes.
-    fn latest(&self) -> Option<(f64, Option<f64>, u64)> {
-        self.latest.lock().expect("no holder panics").map(|now| (now.lower, now.upper, now.nodes))
+    /// The stage, the lower bound, the upper bound and the number of nodes.
+    fn latest(&self) -> Option<(&'static str, f64, Option<f64>, u64)> {
+        let now = (*self.latest.lock().expect("no holder panics"))?;
+        Some((now.stage, now.lower, now.upper, now.nodes))
     }
 
     /// Another process gets a watch of its own.

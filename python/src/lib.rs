@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::run::{Report, run, verify};
     #[pymodule_export]
-    use crate::sweep::{Sweep, run_task};
+    use crate::sweep::{Sweep, files_of, run_task};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

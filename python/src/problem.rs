@@ -9,9 +9,9 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tightcover::internal::arrays::{self, Coordinates};
-use tightcover::internal::{Job, Options, on_own_threads};
+use tightcover::internal::{Job, on_own_threads};
 
-use crate::call::{Watch, call, exception, invalid};
+use crate::call::{Watch, call, exception, invalid, named};
 
 pub(crate) type Array<'py, T> = Bound<'py, PyArray1<T>>;
 type Input<'py, T> = PyReadonlyArray1<'py, T>;
@@ -29,10 +29,10 @@ fn build(
 
 #[pyfunction]
 pub(crate) fn read(py: Python, instance: &str, options: &str, watch: &Watch) -> PyResult<Problem> {
-    let options: Options = serde_json::from_str(options).map_err(invalid)?;
+    let options = named(options)?;
     let mut settings = tightcover::Settings::default();
     watch.follow(&mut settings);
-    call(py, || Ok(Problem(Job::start(&settings)?.read(instance, &options.reading()?)?.into())))
+    call(py, || Ok(Problem(Job::start(&settings)?.read(instance, &options)?.into())))
 }
 
 #[derive(FromPyObject)]

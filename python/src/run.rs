@@ -6,9 +6,9 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use serde_json::json;
-use tightcover::internal::{Job, Options, arrays, on_own_threads};
+use tightcover::internal::{Job, arrays, on_own_threads};
 
-use crate::call::{Watch, call, invalid};
+use crate::call::{Watch, call, named};
 use crate::problem::{Array, Problem};
 
 #[pyclass(frozen, module = "tightcover._native")]
@@ -23,28 +23,25 @@ pub(crate) enum Instance {
     Named(String),
 }
 
-/// `methods` are those for the lower and the upper bound, and the device.
+/// `settings` and `reading` are keyword arguments as JSON.
 #[pyfunction]
 pub(crate) fn run(
     py: Python,
     instance: Instance,
-    options: &str,
-    methods: [String; 3],
-    prove: bool,
+    solve: bool,
+    settings: &str,
+    reading: &str,
     watch: &Watch,
 ) -> PyResult<Report> {
-    let options: Options = serde_json::from_str(options).map_err(invalid)?;
-    let [lower, upper, device] = methods;
+    let (mut settings, reading) = (named(settings)?, named(reading)?);
     call(py, || {
-        let mut settings = options.settings(&lower, &upper, &device)?;
-        settings.prove = prove;
         watch.follow(&mut settings);
         let job = Job::start(&settings)?;
         let problem = match instance {
             Instance::Built(problem) => Arc::clone(&problem.get().0),
-            Instance::Named(name) => job.read(&name, &options.reading()?)?.into(),
+            Instance::Named(name) => job.read(&name, &reading)?.into(),
         };
-        let report = if options.solve { job.solve(&problem) } else { job.bound(&problem) }?;
+        let report = if solve { job.solve(&problem) } else { job.bound(&problem) }?;
         Ok(Report { report, problem })
     })
 }

@@ -3,10 +3,13 @@
 use std::sync::atomic::Ordering;
 
 use pyo3::prelude::*;
-use serde_json::{from_str, json};
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
+use serde_json::{Value, from_str, from_value, json};
 use tightcover::internal::{self, Task};
+use tightcover::{ReadOptions, Settings};
 
-use crate::call::{Watch, call, invalid};
+use crate::call::{Watch, call, invalid, named};
 
 #[pyclass(module = "tightcover._native")]
 pub(crate) struct Sweep(internal::Sweep);
@@ -15,12 +18,19 @@ pub(crate) struct Sweep(internal::Sweep);
 impl Sweep {
     #[new]
     fn new(py: Python, request: &str, watch: &Watch) -> PyResult<Self> {
-        let request = from_str(request).map_err(invalid)?;
+        let request: Value = from_str(request).map_err(invalid)?;
+        named::<Settings>(&request["settings"].to_string())?;
+        named::<ReadOptions>(&request["reading"].to_string())?;
+        let request = from_value(request).map_err(invalid)?;
         call(py, || internal::Sweep::open(&request, &watch.interrupt)).map(Self)
     }
 
     fn total(&self) -> usize {
         self.0.total()
+    }
+
+    fn removed_line(&self) -> Option<&str> {
+        self.0.removed_line()
     }
 
     fn columns(&self) -> Vec<String> {
@@ -35,13 +45,13 @@ impl Sweep {
         self.0.records().map(|record| json!(record).to_string()).collect()
     }
 
-    fn add(&mut self, py: Python, record: &str) -> PyResult<()> {
-        let record = from_str(record).map_err(invalid)?;
-        call(py, || self.0.add(record))
+    fn add(&mut self, py: Python, task: &str, record: &str) -> PyResult<()> {
+        let (task, record) = (parsed(task)?, from_str(record).map_err(invalid)?);
+        call(py, || self.0.add(&task, record))
     }
 
     fn lose(&mut self, task: &str, cause: String) -> PyResult<()> {
-        self.0.lose(&from_str(task).map_err(invalid)?, cause);
+        self.0.lose(&parsed(task)?, cause);
         Ok(())
     }
 
@@ -54,9 +64,29 @@ impl Sweep {
     }
 }
 
-/// The record of `task`, unless it is interrupted.
+fn parsed(task: &str) -> PyResult<Task> {
+    from_str(task).map_err(invalid)
+}
+
+/// The record of `task`, or none if it needs its `files` to be sent.
 #[pyfunction]
-pub(crate) fn run_task(py: Python, task: &str, watch: &Watch) -> PyResult<Option<String>> {
-    let task: Task = from_str(task).map_err(invalid)?;
-    call(py, || Ok(task.run(&watch.interrupt).map(|record| json!(record).to_string())))
+#[pyo3(signature = (task, files, watch))]
+pub(crate) fn run_task(
+    py: Python,
+    task: &str,
+    files: Option<Vec<PyBackedBytes>>,
+    watch: &Watch,
+) -> PyResult<Option<String>> {
+    let task = parsed(task)?;
+    let files = files.map(|files| files.iter().map(|file| file.to_vec()).collect());
+    let record = call(py, || internal::run_on_worker(&task, files, &watch.interrupt))?;
+    Ok(record.map(|record| json!(record).to_string()))
+}
+
+/// The content of the files of `task`.
+#[pyfunction]
+pub(crate) fn files_of<'py>(py: Python<'py>, task: &str) -> PyResult<Vec<Bound<'py, PyBytes>>> {
+    let task = parsed(task)?;
+    let files = call(py, || internal::files_of(&task))?;
+    Ok(files.iter().map(|file| PyBytes::new(py, file.as_ref())).collect())
 }

@@ -58,6 +58,9 @@ def test_a_certificate_holds_until_it_is_changed(tmp_path):
         ({"time_limit": -1}, ValueError, "time limit"),
         ({"time_limit": "5"}, TypeError, "time_limit"),
         ({"gap": np.nan}, ValueError, "gap"),
+        ({"gap": "1 percent"}, ValueError, "0.01 or 1%"),
+        ({"radius": "far"}, TypeError, "radius"),
+        ({"timelimit": 5}, TypeError, "timelimit"),
         ({"threads": 0}, ValueError, "threads"),
         ({"seed": -1}, ValueError, "seed"),
         ({"format": "xml"}, ValueError, "xml"),
@@ -69,17 +72,36 @@ def test_bad_settings_are_exceptions_that_pickle(options, error, message):
     assert type(pickle.loads(pickle.dumps(caught.value))) is error
 
 
+def test_an_optimum_is_one_number(tmp_path):
+    result = tc.solve(tc.matrix(np.eye(2), costs=[0.1, 0.2]), prove=True)
+    result.write_certificate(tmp_path / "proof.json")
+    verdict = tc.verify(result.source, tmp_path / "proof.json")
+    assert {result.lower_bound, result.upper_bound, verdict.lower_bound, verdict.upper_bound} == {
+        0.3
+    }
+    assert result.reading == "Cover 2 rows with 2 columns"
+
+
+def test_a_gap_may_be_a_percentage():
+    result = tc.bound("grid:12^3,p=0.2", gap="30%", time_limit=500)
+    assert result.status == "bounded" and result.gap <= 0.3
+    assert tc.sweep("greedy-trap:n=3", gap="1%").settings.tolist() == ["gap=0.01"]
+
+
 def test_a_bare_array_is_refused_with_advice():
     with pytest.raises(TypeError, match=r"tightcover\.points"):
         tc.bound(np.eye(3))
 
 
 @pytest.mark.parametrize("run", [tc.bound, tc.solve])
-def test_ctrl_c_returns_the_best_so_far(run, ctrl_c):
+def test_ctrl_c_ends_a_loop_and_carries_the_best_so_far(run, ctrl_c):
     problem = tc.read(HARD)
     # The signal comes from a Python thread, which could not run if the GIL were held.
-    with ctrl_c(0.4):
-        result = run(problem, time_limit=100, threads=1)
+    with pytest.raises(KeyboardInterrupt) as caught, ctrl_c(0.4):
+        for seed in range(2):
+            run(problem, time_limit=20, threads=1, seed=seed)
+    result = caught.value.result
+    assert (caught.type, result.seed) == (KeyboardInterrupt, 0)
     assert result.status == "interrupted"
     assert 0 < result.lower_bound < result.upper_bound == len(result.cover)
     assert "tightcover" not in [thread.name for thread in threading.enumerate()]

@@ -70,6 +70,54 @@ def test_an_executor_gives_the_serial_frame(make):
         assert_same(tc.sweep(GRIDS, **METHODS, executor=executor), tc.sweep(GRIDS, **METHODS))
 
 
+@pytest.mark.parametrize("seed", [2**53 + 1, 2**64 - 1])
+def test_a_seed_is_exact_beside_a_spec_without_one(tmp_path, seed):
+    instances = [f"grid:3^3,p=0.5,seed={seed}", "grid:3^3,p=0.5"]
+    for _ in ["run", "resumed"]:
+        frame = tc.sweep(instances, seed=seed, output=tmp_path / "runs.csv")
+        assert [int(frame.seed[0]), *frame.run_seed.tolist()] == [seed] * 3
+        assert pd.isna(frame.seed[1])
+
+
+def costing(optimum):
+    return f"1 1\n{optimum}\n1 1\n"
+
+
+@pytest.mark.parametrize("theirs", [None, costing(2)])
+def test_a_worker_in_another_folder_solves_the_callers_file(tmp_path, monkeypatch, theirs):
+    (other := tmp_path / "other").mkdir()
+    if theirs:
+        (other / "i.scp").write_text(theirs)
+    (tmp_path / "i.scp").write_text(costing(1))
+    monkeypatch.chdir(tmp_path)
+    with ProcessPoolExecutor(1, get_context("spawn"), os.chdir, [other]) as pool:
+        frame = tc.sweep("i.scp", executor=pool)
+    assert frame.upper_bound.tolist() == [1]
+    assert_same(frame, tc.sweep("i.scp"))
+
+
+@pytest.mark.parametrize("theirs", [None, costing(2)])
+def test_a_worker_on_another_machine_is_sent_the_file(tmp_path, monkeypatch, theirs):
+    path = tmp_path / "i.scp"
+
+    class Elsewhere(Executor):
+        """While it works, the path leads to what its own machine has there."""
+
+        def submit(self, function, *arguments):
+            path.write_text(theirs) if theirs else path.unlink()
+            future = Future()
+            future.set_result(function(*arguments))
+            path.write_text(costing(1))
+            return future
+
+    path.write_text(costing(1))
+    # One file at a time is under way.
+    monkeypatch.setattr(tc._sweep, "SENDING", 1)
+    frame = tc.sweep(path, upper=["auto", "greedy"], executor=Elsewhere())
+    assert frame.upper_bound.tolist() == [1, 1]
+    assert_same(frame, tc.sweep(path, upper=["auto", "greedy"]))
+
+
 def test_a_lost_run_is_tried_again_on_resuming(tmp_path):
     class Losing(Executor):
         def submit(self, function, *arguments):
@@ -84,11 +132,11 @@ def test_a_lost_run_is_tried_again_on_resuming(tmp_path):
 
 
 @pytest.mark.parametrize("spread", [False, True])
-def test_ctrl_c_returns_the_rows_so_far(ctrl_c, spread):
+def test_ctrl_c_carries_the_rows_so_far(ctrl_c, spread):
     instances = ["greedy-trap:n=3", "grid:30^3,p=0.13,seed={1..3}"]
-    with ThreadPoolExecutor(1) as pool, pytest.warns(match="after 1 of 4"), ctrl_c(0.5):
-        frame = tc.sweep(instances, time_limit=100, threads=1, executor=pool if spread else None)
-    assert frame.instance.tolist() == instances[:1]
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt) as caught, ctrl_c(0.5):
+        tc.sweep(instances, time_limit=100, threads=1, executor=pool if spread else None)
+    assert caught.value.result.instance.tolist() == instances[:1]
 
 
 def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_frame(tmp_path):

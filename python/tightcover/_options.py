@@ -1,57 +1,58 @@
-"""Checks the types of keyword arguments, and spells them as the compiled part takes them."""
+"""Spells keyword arguments as JSON. The compiled part has their defaults, and checks them."""
+
+from __future__ import annotations
 
 import math
 import numbers
 import os
 from collections.abc import Iterable
-from typing import Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Kind: TypeAlias = Literal["cover", "partition", "packing"]
 GraphProblem: TypeAlias = Literal["vertex-cover", "domination"]
 Path: TypeAlias = str | os.PathLike[str]
 
 
-def reading(
-    format: str | None,
-    problem: Kind | None,
-    columns: Iterable[str | int] | str | None,
-    transpose: bool,
-    radius: float | None,
-    sites: Path | None,
-    graph: GraphProblem | None,
-) -> dict[str, object]:
-    """The options for reading a file that are set."""
-    if isinstance(columns, str):
-        columns = columns.split(",")
-    options = {
-        "format": format,
-        "problem": kind(problem),
-        "columns": None if columns is None else [str(column) for column in columns] or None,
-        "transpose": True if transpose else None,
-        "radius": None if radius is None else real("radius", radius),
-        "sites": None if sites is None else word(sites),
-        "graph": graph_problem(graph),
-    }
-    return {name: value for name, value in options.items() if value is not None}
+class Reading(TypedDict, total=False):
+    """The keyword arguments of `read`."""
+
+    format: str | None
+    problem: Kind | None
+    columns: Iterable[str | int] | None
+    transpose: bool
+    radius: float | None
+    sites: Path | None
+    graph: GraphProblem | None
 
 
-def effort(
-    time_limit: float | None, gap: float, threads: int | None, seed: int
-) -> dict[str, object]:
-    return {
-        "time_limit": None if time_limit in (None, math.inf) else real("time_limit", time_limit),
-        "gap": real("gap", gap),
-        "threads": None if threads is None else count("threads", threads),
-        "seed": count("seed", seed),
-    }
+def reading(**given: Unpack[Reading]) -> dict[str, Any]:
+    if unknown := sorted(given.keys() - Reading.__annotations__.keys()):
+        raise TypeError(f"got an unexpected keyword argument {unknown[0]!r}")
+    kind(given.get("problem"))
+    graph_problem(given.get("graph"))
+    if (columns := given.get("columns")) is not None:
+        listed = columns.split(",") if isinstance(columns, str) else columns
+        given["columns"] = [str(column) for column in listed] or None
+    if (sites := given.get("sites")) is not None:
+        given["sites"] = word(sites)
+    return _plain({**given, "transpose": bool(given.get("transpose")) or None})
 
 
-def search(solve: bool, node_limit: int | None, branching: str) -> dict[str, object]:
-    return {
-        "solve": bool(solve),
-        "node_limit": None if node_limit is None else count("node_limit", node_limit),
-        "branching": None if branching == "auto" else branching,
-    }
+def settings(**given: object) -> dict[str, Any]:
+    unset = {"time_limit": math.inf, "branching": "auto"}
+    return _plain({name: value for name, value in given.items() if value != unset.get(name)})
+
+
+def _plain(given: dict[str, Any]) -> dict[str, Any]:
+    """What is not None, in the types that JSON has."""
+    plain = {name: value for name, value in given.items() if value is not None}
+    for name, value in plain.items():
+        if not isinstance(value, int | str | list):
+            plain[name] = int(value) if isinstance(value, numbers.Integral) else real(name, value)
+    return plain
 
 
 def kind(problem: Kind | None) -> Kind | None:
@@ -72,14 +73,6 @@ def real(name: str, value: object) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{name} must be finite, not {value}")
     return float(value)
-
-
-def count(name: str, value: object) -> int:
-    if not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    if not 0 <= int(value) < 2**64:
-        raise ValueError(f"{name} must be from 0 to 2**64 - 1, not {value}")
-    return int(value)
 
 
 def word(value: object) -> str:

@@ -176,7 +176,15 @@ def read(
     """
     recipe = recipe_for(
         _options.word(instance),
-        _options.reading(format, problem, columns, transpose, radius, sites, graph),
+        _options.reading(
+            format=format,
+            problem=problem,
+            columns=columns,
+            transpose=transpose,
+            radius=radius,
+            sites=sites,
+            graph=graph,
+        ),
     )
     built = recipe()
     for assumption in built.source()[1]:

@@ -5,17 +5,22 @@ from __future__ import annotations
 import json
 import queue
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _native, _options
-from ._options import GraphProblem, Kind, Path
-from ._watch import TICK, bar, watched
+from ._options import Path, Reading
+from ._watch import TICK, bar, carry, watched
 
 if TYPE_CHECKING:
     import pandas as pd
+    from typing_extensions import Unpack
+
+# No more files are sent to workers while this many bytes of them wait for their records.
+SENDING = 1 << 28
 
 
 class Client(Protocol):
@@ -35,24 +40,18 @@ def sweep(
     shard: str | None = None,
     solve: bool = False,
     time_limit: float | None = None,
-    gap: float = 0.0,
+    gap: float | str = 0.0,
     node_limit: int | None = None,
     branching: str = "auto",
     threads: int | None = None,
     seed: int = 0,
-    problem: Kind | None = None,
-    format: str | None = None,
-    columns: Iterable[str | int] | None = None,
-    transpose: bool = False,
-    radius: float | None = None,
-    sites: Path | None = None,
-    graph: GraphProblem | None = None,
     progress: bool | None = None,
+    **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """Runs every combination of methods and devices on each instance, with a row for each run.
 
-    A run that fails has the status "error". Ctrl-C returns the rows so far. The arguments that are
-    not listed here are those of `bound` and `solve`, and apply to each run.
+    A run that fails has the status "error". The arguments that are not listed here are those
+    of `bound` and `solve`, and apply to each run.
 
     Args:
         instances: Files, folders, and specs with braces: "grid:{10,20}^3,p=0.4,seed={1..5}".
@@ -61,38 +60,52 @@ def sweep(
         device: One or more devices.
         output: A .csv or .jsonl file, as the `tightcover sweep` command writes it. Records are
             appended as they finish, and runs that it already has are not done again.
-        executor: A Dask client or any `concurrent.futures` executor. Workers get specs and paths.
+        executor: A Dask client or any `concurrent.futures` executor. A worker that lacks a
+            file, or has other content under its name, is sent the file.
         shard: "K/N" does only every Nth instance, from the Kth on.
         solve: Run `solve` on each instance, not `bound`.
         threads: How many small runs go side by side, and how many threads a large one gets.
+
+    Raises:
+        KeyboardInterrupt: At Ctrl-C. Its attribute `result` has the rows so far, or is None.
     """
-    options = _options.effort(time_limit, gap, threads, seed)
-    options |= _options.search(solve, node_limit, branching)
+    settings = _options.settings(time_limit=time_limit, gap=gap, threads=threads, seed=seed)
+    settings |= _options.settings(node_limit=node_limit, branching=branching)
     request = {
         "instances": _options.words(instances),
         "lower": _options.words(lower),
         "upper": _options.words(upper),
         "devices": _options.words(device),
-        "options": options
-        | _options.reading(format, problem, columns, transpose, radius, sites, graph),
+        "solve": bool(solve),
+        "settings": settings,
+        "reading": _options.reading(**reading),
         "shard": shard,
         "output": None if output is None else _options.word(output),
     }
     plan = watched(lambda watch: _native.Sweep(json.dumps(request), watch))
+    if line := plan.removed_line():
+        warnings.warn(f"removed a record that was cut short: {line}", stacklevel=2)
     total, done = plan.total(), len(plan.records())
     with bar(progress, total) as show:
 
         def count(finished: int) -> None:
             show(done + finished, f"{done + finished} of {total} runs")
 
+        def run_here(watch: _native.Watch) -> pd.DataFrame:
+            plan.run(watch)
+            return _frame(plan)
+
         if executor is None:
-            watched(plan.run, lambda watch: count(watch.finished()), has_partial_result=True)
+            frame = watched(
+                run_here, lambda watch: count(watch.finished()), has_partial_result=True
+            )
         else:
-            with suppress(KeyboardInterrupt):
+            try:
                 _spread(plan, executor, count)
-    frame = _frame(plan)
-    if len(frame) < total:
-        warnings.warn(f"interrupted after {len(frame)} of {total} runs", stacklevel=2)
+            except KeyboardInterrupt as interrupt:
+                carry(interrupt, _frame(plan))
+                raise
+            frame = _frame(plan)
     if len(errors := frame["error"].dropna()):
         warnings.warn(f"{len(errors)} of {total} runs failed: {errors.iloc[0]}", stacklevel=2)
     return frame
@@ -101,48 +114,82 @@ def sweep(
 def _spread(plan: _native.Sweep, executor: Executor | Client, count: Callable[[int], None]) -> None:
     """Submits the pending runs, and keeps each record as it arrives."""
     pool: Any = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
-    tasks: dict[Future[str | None], str] = {}
+    # The task of each future, and how many bytes of files went with it.
+    submitted: dict[Future[str | None], tuple[str, int]] = {}
     arrived: queue.SimpleQueue[Future[str | None]] = queue.SimpleQueue()
-    watch, finished = _native.Watch(), 0
+    lack_files: deque[str] = deque()
+    watch, tasks, sending = _native.Watch(), plan.pending(), 0
+
+    def submit(task: str, files: list[bytes] | None) -> int:
+        future, size = pool.submit(run_task, task, files, watch), sum(map(len, files or []))
+        submitted[future] = task, size
+        future.add_done_callback(arrived.put)
+        return size
+
     try:
-        for task in plan.pending():
-            future = pool.submit(run_task, task, watch)
-            tasks[future] = task
-            future.add_done_callback(arrived.put)
-        while tasks:
+        for task in tasks:
+            submit(task, None)
+        while submitted or lack_files:
+            while lack_files and sending < SENDING:
+                if files := _files_or_lose(plan, task := lack_files.popleft()):
+                    sending += submit(task, files)
             with suppress(queue.Empty):
-                future = arrived.get(timeout=TICK)
-                _keep(plan, tasks.pop(future), future)
-                finished += 1
-            count(finished)
+                task, size = submitted.pop(future := arrived.get(timeout=TICK))
+                sending -= size
+                if not _keep(plan, task, future):
+                    lack_files.append(task)
+            count(len(tasks) - len(submitted) - len(lack_files))
     finally:
         # Workers that are threads share the watch. Others finish the run that they are in.
-        for future in tasks:
+        for future in submitted:
             future.cancel()
         watch.interrupt()
 
 
-def _keep(plan: _native.Sweep, task: str, future: Future[str | None]) -> None:
+def _files_or_lose(plan: _native.Sweep, task: str) -> list[bytes] | None:
+    try:
+        return _native.files_of(task)
+    except (OSError, ValueError, _native.LimitError) as error:
+        plan.lose(task, str(error))
+        return None
+
+
+def _keep(plan: _native.Sweep, task: str, future: Future[str | None]) -> bool:
+    """Notes how `task` ended. False if it could not begin without its files."""
     if future.cancelled():
         plan.lose(task, "the executor cancelled this run")
     elif isinstance(error := future.exception(), Exception):
         plan.lose(task, f"the executor lost this run: {error!r}")
     elif record := future.result():
-        plan.add(record)
+        plan.add(task, record)
+    else:
+        return False
+    return True
 
 
-def run_task(task: str, watch: _native.Watch) -> str | None:
-    """What a worker does."""
+def run_task(task: str, files: list[bytes] | None, watch: _native.Watch) -> str | None:
+    """What a worker does. It gives a record, or None to ask for the files."""
     try:
-        return watched(lambda _: _native.run_task(task, watch))
-    except BaseException:
-        watch.interrupt()
+        return watched(lambda _: _native.run_task(task, files, watch))
+    except BaseException as error:
+        # Threads share the watch, and one run's failure must not stop the others.
+        if not isinstance(error, Exception):
+            watch.interrupt()
         raise
 
 
 def _frame(plan: _native.Sweep) -> pd.DataFrame:
     import pandas as pd
 
-    frame = pd.DataFrame([json.loads(record) for record in plan.records()], columns=plan.columns())
-    # As in what `read_csv` makes of the file, a column without values holds NaN.
-    return frame.astype({name: float for name in frame if frame[name].isna().all()})
+    records = [json.loads(record) for record in plan.records()]
+    frame = pd.DataFrame(records, columns=plan.columns())
+    for name in plan.columns():
+        values = [record.get(name) for record in records]
+        types = {type(value) for value in values if value is not None}
+        if not types:
+            # As in what `read_csv` makes of the file, a column without values holds NaN.
+            frame[name] = frame[name].astype(float)
+        elif frame[name].dtype == float and any(type(v) is int and v > 2**53 for v in values):
+            # Beside a missing value or a fraction, pandas has rounded a seed to a float.
+            frame[name] = pd.array(values, dtype="UInt64" if types == {int} else object)
+    return frame

@@ -16,6 +16,8 @@ Show: TypeAlias = Callable[[float, str], None]
 
 TICK = 0.1
 DELAY = 0.5
+# Signals this close together are one request: `timeout` signals a process and then its group.
+ECHO = 1.0
 
 
 def watched(
@@ -26,7 +28,8 @@ def watched(
 ) -> T:
     """Does `work` on another thread, since only a thread that is in Python sees a signal.
 
-    Any exception here stops the work. Where it has a partial result, the first Ctrl-C returns that.
+    Any exception here stops the work. Where it has a partial result, Ctrl-C waits for that, and
+    its `KeyboardInterrupt` carries it.
     """
     watch = Watch()
     future: Future[T] = Future()
@@ -44,10 +47,33 @@ def watched(
             tick(watch)
     except BaseException as error:
         watch.interrupt()
-        if not (has_partial_result and isinstance(error, KeyboardInterrupt) and thread.ident):
-            raise
+        if has_partial_result and isinstance(error, KeyboardInterrupt):
+            carry(error, _partial_result(thread, future))
+        raise
     thread.join()
     return future.result()
+
+
+def _partial_result(thread: threading.Thread, future: Future[T]) -> T | None:
+    """The result of work that was told to stop, unless it has none or Ctrl-C comes again later."""
+    first = time.monotonic()
+    while thread.ident and not future.done():
+        try:
+            wait([future], TICK)
+        except KeyboardInterrupt:
+            if time.monotonic() - first > ECHO:
+                break
+    if not future.done():
+        return None
+    thread.join()
+    return None if future.exception() else future.result()
+
+
+def carry(interrupt: KeyboardInterrupt, result: object) -> None:
+    """Gives it a `result`. Unlike a subclass, a plain `KeyboardInterrupt` stops a shell's loop."""
+    vars(interrupt)["result"] = result
+    if result is not None:
+        interrupt.args = ("the attribute `result` of this exception has the result so far",)
 
 
 @contextmanager

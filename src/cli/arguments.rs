@@ -1,39 +1,68 @@
-//! Arguments that several commands share.
-
-use std::time::Duration;
+//! The flags that are [`Settings`](crate::Settings). Each has the name of its setting, which has
+//! the default and the checks.
 
 use clap::Args;
+use serde::Serialize;
+use serde_json::{Map, Value};
 
-use crate::engine::{Settings, duration};
+use crate::engine::{Side, duration};
 
 /// What a run may spend.
-#[derive(Args)]
+#[derive(Args, Serialize)]
 #[command(next_help_heading = "Effort")]
 pub(super) struct Effort {
     /// Keep improving for this long, reading included, or until the gap is closed
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    time_limit: Option<Duration>,
-    /// Stop once (upper - lower) / upper is at most this
-    #[arg(long, value_name = "G", default_value_t = 0.0, allow_negative_numbers = true)]
-    gap: f64,
+    time_limit: Option<f64>,
+    /// Stop once (upper - lower) / upper is at most this, such as 0.01 or 1%
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gap: Option<String>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// The seed of every random choice
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    /// The seed of every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
 }
 
-impl Effort {
-    pub(super) fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        (settings.time_limit, settings.gap) = (self.time_limit, self.gap);
-        (settings.threads, settings.seed) = (self.threads, self.seed);
-        settings
-    }
+/// The methods of a single run.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Methods")]
+pub(super) struct Choices {
+    /// Where to run: auto, cpu, cuda or cuda:N [default: auto]
+    #[arg(long)]
+    device: Option<String>,
+    #[arg(long, value_name = METHOD)]
+    #[arg(help = format!("The bounding method: {} [default: auto]", Side::Lower.choices()))]
+    lower: Option<String>,
+    #[arg(long, value_name = METHOD)]
+    #[arg(help = format!("The cover method: {} [default: auto]", Side::Upper.choices()))]
+    upper: Option<String>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| duration(seconds).ok());
-    seconds.ok_or("expected a number of seconds, zero or more")
+const METHOD: &str = "NAME[:k=v,...]";
+
+/// What only `solve` takes.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Branch-and-bound")]
+pub(super) struct Tree {
+    /// Stop after this many nodes of the tree
+    #[arg(long, value_name = "N")]
+    node_limit: Option<u64>,
+    /// How to branch: auto, thesis (columns in a random order) or etcheberry (pairs of rows) [default: auto]
+    #[arg(long, value_name = "RULE")]
+    branching: Option<String>,
+}
+
+/// The flags that were given, by name, of an array of such groups.
+pub(super) fn given(groups: &Value) -> Map<String, Value> {
+    let flags =
+        groups.as_array().into_iter().flatten().filter_map(Value::as_object).flat_map(Map::clone);
+    flags.filter(|(_, value)| !value.is_null()).collect()
+}
+
+/// The limit as a run will have it, in whole nanoseconds.
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let limit = text.parse().ok().and_then(|seconds| duration(seconds).ok());
+    limit.map(|limit| limit.as_secs_f64()).ok_or("expected a number of seconds, zero or more")
 }

@@ -1,17 +1,17 @@
-//! `tightcover bound`.
+//! `tightcover bound`, which is also most of `solve`.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use serde_json::json;
 
-use super::arguments::Effort;
+use super::arguments::{Choices, Effort, Tree, given};
 use super::input::Instance;
 use super::print::{self, number};
 use super::{Exit, interrupt_on_signals, progress};
-use crate::device::DeviceChoice;
-use crate::engine::{Job, Report, Settings, Side, Status};
+use crate::engine::{Job, Report, Settings, Status};
 use crate::files::Output;
-use crate::model::{Error, Kind, Problem, Result};
+use crate::model::{Error, Kind, Result};
 
 #[derive(Args)]
 pub(super) struct Bound {
@@ -19,15 +19,8 @@ pub(super) struct Bound {
     instance: Instance,
     #[command(flatten)]
     effort: Effort,
-    /// Where to run: auto, cpu, cuda or cuda:N
-    #[arg(long, default_value = "auto", help_heading = "Methods")]
-    device: DeviceChoice,
-    #[arg(long, value_name = METHOD, default_value = "auto", help_heading = "Methods")]
-    #[arg(help = format!("The bounding method: {}", Side::Lower.choices()))]
-    lower: String,
-    #[arg(long, value_name = METHOD, default_value = "auto", help_heading = "Methods")]
-    #[arg(help = format!("The cover method: {}", Side::Upper.choices()))]
-    upper: String,
+    #[command(flatten)]
+    choices: Choices,
     /// Write the cover
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     cover: Option<PathBuf>,
@@ -37,33 +30,21 @@ pub(super) struct Bound {
     /// Print the report as one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
+    /// Log each stage and improvement on standard error [default: after ten seconds, where that is no terminal]
+    #[arg(short, long, help_heading = "Output")]
+    verbose: bool,
 }
 
-const METHOD: &str = "NAME[:k=v,...]";
-
 impl Bound {
-    pub(super) fn execute(self) -> Result<Exit> {
-        if self.cover.is_some() && self.upper == "none" {
+    /// Reads the instance, bounds it or with a `tree` solves it, and writes and prints the result.
+    pub(super) fn run(&self, tree: Option<&Tree>) -> Result<Exit> {
+        let mut settings =
+            Settings::from_names(given(&json!([self.effort, self.choices, tree])).into())?;
+        if tree.is_none() && self.cover.is_some() && settings.upper == "none" {
             return Err(Error::Setting("--cover needs a cover, which --upper none skips".into()));
         }
-        self.run(self.settings(), Job::bound)
-    }
-
-    pub(super) fn settings(&self) -> Settings {
-        let mut settings = self.effort.settings();
-        (settings.lower, settings.upper) = (self.lower.clone(), self.upper.clone());
-        (settings.device, settings.prove) = (self.device, self.certificate.is_some());
-        settings
-    }
-
-    /// Reads the instance, has `search` work on it, and writes and prints the result.
-    pub(super) fn run(
-        &self,
-        mut settings: Settings,
-        search: fn(Job, &Problem) -> Result<Report>,
-    ) -> Result<Exit> {
-        settings.interrupt = interrupt_on_signals();
-        let bar = progress::show(&mut settings);
+        (settings.prove, settings.interrupt) = (self.certificate.is_some(), interrupt_on_signals());
+        let display = progress::show(&mut settings, self.verbose);
         let mut job = Job::start(&settings)?;
         let cover = self.output(self.cover.as_deref(), self.certificate.as_deref())?;
         let certificate = self.output(self.certificate.as_deref(), self.cover.as_deref())?;
@@ -80,35 +61,62 @@ impl Bound {
         let prints = on_stdout == 0;
 
         let problem = job.read(&self.instance.name, &self.instance.reading.options())?;
-        let mut report = search(job, &problem)?;
-        drop(bar);
-        if cover.is_some() && report.cover.is_none() && report.status != Status::Infeasible {
+        let mut report = if tree.is_some() { job.solve(&problem) } else { job.bound(&problem) }?;
+        drop(display);
+        let lacks_cover = cover.is_some() && report.cover.is_none();
+        if lacks_cover && report.status != Status::Infeasible {
             report.warnings.push(format!("no {} was found, so none is written", report.problem));
         }
 
         // One output's failure must not cost the others.
         let written = [
-            cover
-                .filter(|_| report.cover.is_some())
-                .map(|file| file.write(|out| report.cover_to(&problem, out))),
+            cover.map(|file| {
+                if lacks_cover {
+                    file.clear()
+                } else {
+                    file.write(|out| report.cover_to(&problem, out))
+                }
+            }),
             certificate.map(|file| file.write(|out| report.certificate_to(&problem, out))),
         ];
         print::warnings(&report.warnings);
-        let printed = prints.then(|| {
-            if self.json { print::json(&report) } else { print::fields(&summary(&report)) }
-        });
+        let mut lines = summary(&report);
+        lines.extend(
+            advice(&report, &settings).filter(|_| tree.is_none()).map(|text| ("next", text.into())),
+        );
+        let printed =
+            prints.then(|| if self.json { print::json(&report) } else { print::fields(&lines) });
         written.into_iter().flatten().chain(printed).collect::<Result<()>>()?;
         Ok(match report.status {
             Status::Infeasible => Exit::Infeasible,
             Status::Interrupted => Exit::Interrupted,
+            _ if lacks_cover => Exit::NoCover,
             _ => Exit::Success,
         })
     }
 
     /// Makes sure, before any work, that `path` can be written without loss.
     fn output(&self, path: Option<&Path>, other: Option<&Path>) -> Result<Option<Output>> {
-        let keep: Vec<&Path> = self.instance.path().into_iter().chain(other).collect();
+        let sites = self.instance.reading.options().sites;
+        let keep =
+            Vec::from_iter([self.instance.path(), sites.as_deref(), other].into_iter().flatten());
         path.map(|path| Output::create(path, &keep)).transpose()
+    }
+}
+
+/// How to go further, after a `bound` that stopped with more of a gap than was asked for.
+fn advice(report: &Report, settings: &Settings) -> Option<&'static str> {
+    let is_open = settings.upper != "none" && report.gap.is_none_or(|gap| gap > settings.gap);
+    match (report.status, settings.time_limit) {
+        _ if !is_open => None,
+        (Status::Bounded, None) => {
+            Some("--time-limit SECONDS goes further, and `solve` proves the optimum")
+        }
+        (Status::TimeLimit, _) => {
+            Some("a longer --time-limit goes further, and `solve` proves the optimum")
+        }
+        (Status::Bounded, _) => Some("`solve` goes further, and proves the optimum"),
+        _ => None,
     }
 }
 

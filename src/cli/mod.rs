@@ -6,6 +6,7 @@ mod convert;
 mod devices;
 mod info;
 mod input;
+mod log;
 mod manual;
 mod methods;
 mod print;
@@ -16,6 +17,7 @@ mod sweep;
 mod verify;
 
 use std::ffi::OsString;
+use std::time::{Duration, Instant};
 
 use clap::{Parser, Subcommand};
 
@@ -67,6 +69,8 @@ enum Exit {
     Refuted = 1,
     Error = 2,
     Infeasible = 3,
+    /// A cover was to be written, and none was found.
+    NoCover = 4,
     Interrupted = 130,
 }
 
@@ -85,7 +89,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
 
 fn execute(command: Command) -> Result<Exit> {
     match command {
-        Command::Bound(command) => command.execute(),
+        Command::Bound(command) => command.run(None),
         Command::Solve(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Speedup(command) => command.execute(),
@@ -100,12 +104,14 @@ fn execute(command: Command) -> Result<Exit> {
     }
 }
 
-/// A switch that Ctrl-C and SIGTERM trigger. A second signal ends the process at once.
+/// A switch that Ctrl-C and SIGTERM trigger. A later signal ends the process at once.
 fn interrupt_on_signals() -> Interrupt {
+    /// Signals this close together are one request: `timeout` signals a process and then its group.
+    const ECHO: Duration = Duration::from_secs(1);
     let interrupt = Interrupt::default();
-    let switch = interrupt.clone();
+    let (switch, mut first) = (interrupt.clone(), None);
     let installed = ctrlc::set_handler(move || {
-        if switch.is_triggered() {
+        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
             std::process::exit(Exit::Interrupted as i32);
         }
         switch.trigger();

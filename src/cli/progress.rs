@@ -1,6 +1,6 @@
-//! The progress bar, with both bounds.
+//! What standard error shows of a run while it goes on: a bar on a terminal, or else the log.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
@@ -8,67 +8,99 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::log::{self, Log};
 use super::print;
 use crate::engine::Settings;
 use crate::model::Progress;
 
-/// Runs shorter than this show no bar.
-const DELAY: Duration = Duration::from_millis(500);
+/// Shorter runs show no bar, and no log unless it is asked for.
+const BAR_DELAY: Duration = Duration::from_millis(500);
+const LOG_DELAY: Duration = Duration::from_secs(10);
 const TICK: Duration = Duration::from_millis(100);
 
-/// A bar on standard error. Dropping it clears it.
-pub(super) struct Bar {
+/// A thread that does the showing, so that no solver waits for a stream. Dropping this ends it.
+pub(super) struct Display {
     alive: Option<Sender<()>>,
     painter: Option<JoinHandle<()>>,
 }
 
-/// Follows the run of `settings`, if standard error is a terminal.
-pub(super) fn show(settings: &mut Settings) -> Option<Bar> {
-    if !io::stderr().is_terminal() {
-        return None;
+/// Follows the run of `settings`.
+pub(super) fn show(settings: &mut Settings, verbose: bool) -> Display {
+    if io::stderr().is_terminal() && !verbose {
+        show_bar(settings)
+    } else {
+        show_log(settings, if verbose { Duration::ZERO } else { LOG_DELAY })
     }
+}
+
+/// A log that begins late still begins at the start.
+fn show_log(settings: &mut Settings, delay: Duration) -> Display {
+    let log = Arc::new(Mutex::new(Log::default()));
+    let shared = Arc::clone(&log);
+    settings.on_progress(move |progress| shared.lock().expect("no holder panics").note(progress));
+    Display::after(delay, move |elapsed, is_over| {
+        let time = if is_over { f64::INFINITY } else { elapsed.as_secs_f64() };
+        let lines = log.lock().expect("no holder panics").take(time);
+        // A closed stream must not end the run.
+        let _ =
+            lines.into_iter().try_for_each(|line| io::stderr().write_all((line + "\n").as_bytes()));
+    })
+}
+
+fn show_bar(settings: &mut Settings) -> Display {
     let latest = Arc::new(Mutex::new(None));
     let shared = Arc::clone(&latest);
     settings
         .on_progress(move |progress| *shared.lock().expect("no holder panics") = Some(progress));
-    let (started, limit) = (Instant::now(), settings.time_limit);
-    let (alive, dropped) = mpsc::channel();
-    let painter = thread::spawn(move || {
-        let mut bar = None;
-        while dropped.recv_timeout(if bar.is_none() { DELAY } else { TICK })
-            == Err(RecvTimeoutError::Timeout)
-        {
-            let bar = bar.get_or_insert_with(|| new_bar(limit));
-            let progress = *latest.lock().expect("no holder panics");
-            bar.set_prefix(format!("{:.1} s", started.elapsed().as_secs_f64()));
-            bar.set_position(started.elapsed().as_millis() as u64);
-            bar.set_message(progress.map_or_else(|| "reading and preparing".into(), describe));
+    let (limit, mut bar) = (settings.time_limit, None);
+    Display::after(BAR_DELAY, move |elapsed, is_over| {
+        let bar = bar.get_or_insert_with(|| new_bar(limit));
+        if is_over {
+            return bar.finish_and_clear();
         }
-        bar.iter().for_each(ProgressBar::finish_and_clear);
-    });
-    Some(Bar { alive: Some(alive), painter: Some(painter) })
+        let progress = *latest.lock().expect("no holder panics");
+        bar.set_prefix(format!("{:.1} s", elapsed.as_secs_f64()));
+        bar.set_position(elapsed.as_millis() as u64);
+        bar.set_message(progress.map_or_else(|| "reading and preparing".into(), describe));
+    })
 }
 
 fn new_bar(limit: Option<Duration>) -> ProgressBar {
     let (bar, template) = match limit {
-        Some(limit) => (ProgressBar::new(limit.as_millis() as u64), "{bar:20} {prefix}  {msg}"),
-        None => (ProgressBar::new_spinner(), "{spinner} {prefix}  {msg}"),
+        Some(limit) => {
+            (ProgressBar::new(limit.as_millis() as u64), "{bar:20} {prefix}  {wide_msg}")
+        }
+        None => (ProgressBar::new_spinner(), "{spinner} {prefix}  {wide_msg}"),
     };
     bar.with_style(ProgressStyle::with_template(template).expect("the template is valid"))
 }
 
-fn describe(Progress { lower, upper, nodes, .. }: Progress) -> String {
-    let rest = upper.map_or_else(String::new, |upper| {
-        let size = upper.abs().max(lower.abs());
-        let gap = if size > 0.0 { 100.0 * (upper - lower).max(0.0) / size } else { 0.0 };
-        format!("  upper {}  gap {gap:.2}%", print::upper_bound(upper))
-    });
-    let nodes =
-        if nodes > 0 { format!("  nodes {}", print::number(nodes as f64)) } else { String::new() };
-    format!("lower {}{rest}{nodes}", print::lower_bound(lower))
+fn describe(progress: Progress) -> String {
+    let nodes = (progress.nodes > 0).then(|| print::number(progress.nodes as f64));
+    let values = log::bounds(progress).into_iter().chain([nodes]);
+    let named = ["lower", "upper", "gap", "nodes"].into_iter().zip(values);
+    let named = named.filter_map(|(name, value)| Some(format!("  {name} {}", value?)));
+    progress.stage.to_owned() + &String::from_iter(named)
 }
 
-impl Drop for Bar {
+impl Display {
+    /// From `delay` on, calls `paint` at each tick with the time so far, and whether the run is over.
+    fn after(delay: Duration, mut paint: impl FnMut(Duration, bool) + Send + 'static) -> Self {
+        let (started, (alive, dropped)) = (Instant::now(), mpsc::channel());
+        let painter = thread::spawn(move || {
+            let mut is_over = false;
+            while !is_over {
+                is_over = dropped.recv_timeout(TICK) != Err(RecvTimeoutError::Timeout);
+                if started.elapsed() >= delay {
+                    paint(started.elapsed(), is_over);
+                }
+            }
+        });
+        Self { alive: Some(alive), painter: Some(painter) }
+    }
+}
+
+impl Drop for Display {
     fn drop(&mut self) {
         self.alive.take();
         // A painter that panicked has already said so.

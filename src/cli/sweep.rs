@@ -7,10 +7,10 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
-use super::arguments::Effort;
+use super::arguments::{Effort, Tree, given};
 use super::input::Reading;
 use super::{Exit, interrupt_on_signals, print};
-use crate::experiment::sweep::{self, Group, Options, Record, Request, Shard, summarize};
+use crate::experiment::sweep::{self, Group, Record, Request, Shard, summarize};
 use crate::model::Result;
 
 #[derive(Args)]
@@ -37,15 +37,11 @@ pub(super) struct Sweep {
     /// The devices to compare [default: auto]
     #[arg(long, value_name = "DEVICE,...", help_heading = "Methods")]
     device: Vec<String>,
-    /// Run `solve` on each instance, not `bound`
+    /// Run `solve` on each instance, not `bound`. It allows --node-limit and --branching
     #[arg(long, help_heading = "Methods")]
     solve: bool,
-    /// With --solve: how to branch, as for `solve`
-    #[arg(long, value_name = "RULE", requires = "solve", help_heading = "Methods")]
-    branching: Option<String>,
-    /// With --solve: stop each run after this many nodes
-    #[arg(long, value_name = "N", requires = "solve", help_heading = "Methods")]
-    node_limit: Option<u64>,
+    #[command(flatten)]
+    tree: Tree,
     #[command(flatten)]
     effort: Effort,
     #[command(flatten)]
@@ -61,6 +57,9 @@ impl Sweep {
         let request = self.request();
         let mut sweep = sweep::Sweep::open(&request, &interrupt)?;
         let (total, resumed) = (sweep.total(), sweep.records().count());
+        if let Some(line) = sweep.removed_line() {
+            print::message("note", format_args!("removed a record that was cut short: {line}"));
+        }
         if resumed > 0 {
             print::message("note", format_args!("{resumed} of {total} runs were already done"));
         }
@@ -93,22 +92,9 @@ impl Sweep {
     }
 
     fn request(self) -> Request {
-        let Self { instances, output, shard, lower, upper, solve, branching, node_limit, .. } =
-            self;
-        let (settings, reading) = (self.effort.settings(), self.reading.options());
-        let options = Options {
-            solve,
-            time_limit: settings.time_limit.map(|limit| limit.as_secs_f64()),
-            gap: settings.gap,
-            threads: settings.threads,
-            seed: settings.seed,
-            node_limit,
-            branching,
-            format: reading.format.map(|format| format.name().into()),
-            problem: reading.kind,
-            columns: reading.columns,
-        };
-        Request { instances, lower, upper, devices: self.device, options, shard, output }
+        let (settings, reading) = (given(&json!([self.effort, self.tree])), self.reading.options());
+        let Self { instances, lower, upper, device: devices, solve, shard, output, .. } = self;
+        Request { instances, lower, upper, devices, solve, settings, reading, shard, output }
     }
 }
 

@@ -57,6 +57,11 @@ impl Settings {
         self.observer = Some(Arc::new(observer));
     }
 
+    /// The default, but for the settings that `given` names.
+    pub(crate) fn from_names(given: serde_json::Value) -> Result<Self> {
+        Self::deserialize(given).map_err(|cause| Error::Setting(cause.to_string()))
+    }
+
     /// Refuses a number that is out of range. Names are checked where they are looked up.
     pub(super) fn validate(&self) -> Result<()> {
         if !(0.0..=1.0).contains(&self.gap) {

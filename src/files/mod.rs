@@ -10,7 +10,7 @@ mod watch;
 pub(crate) use compression::{plain_name, rehearse};
 pub(crate) use input::{open, place, read_whole};
 pub(crate) use limits::check_size;
-pub(crate) use output::Output;
+pub(crate) use output::{Output, replace};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use watch::watched;
 

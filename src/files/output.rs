@@ -1,10 +1,11 @@
-//! Output that appears whole or not at all, and never in place of an input.
+//! Output that appears whole or not at all, and never in place of an input or a sweep's records.
 
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, ErrorKind, Write};
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use atomic_write_file::AtomicWriteFile;
+use same_file::Handle;
 
 use super::compression::{self, Compression};
 use super::is_standard_stream;
@@ -26,7 +27,7 @@ enum Target {
 }
 
 impl Output {
-    /// Checks that `path` can be written, and that it is none of the files to `keep`.
+    /// Checks that `path` can be written, and that it is no sweep's file and none of those to `keep`.
     pub(crate) fn create(path: &Path, keep: &[&Path]) -> Result<Self> {
         if is_standard_stream(path) {
             let place = "standard output".into();
@@ -40,7 +41,24 @@ impl Output {
             let kept = super::place(kept);
             return Err(Error::input(place, format!("writing here would overwrite {kept}")));
         }
-        Ok(Self { place, target, compression: Compression::of_name(path) })
+        let output = Self { place, target, compression: Compression::of_name(path) };
+        output.check_holds_no_records()?;
+        Ok(output)
+    }
+
+    /// Days of runs may be in a sweep's file, whose first line names its columns in either form.
+    fn check_holds_no_records(&self) -> Result<()> {
+        let (Target::File(file), mut line) = (&self.target, Vec::new()) else { return Ok(()) };
+        // What cannot be read shows no records.
+        let _ = super::open(file).map(|text| text.take(1 << 16).read_until(b'\n', &mut line));
+        let words = || line.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
+        let has = |column: &str| words().any(|word| word == column.as_bytes());
+        if ["instance", "lower_method", "schema", "key"].into_iter().all(has) {
+            let cause =
+                "writing here would overwrite the records of a sweep; delete the file first";
+            return Err(Error::input(&self.place, cause));
+        }
+        Ok(())
     }
 
     pub(crate) fn is_stdout(&self) -> bool {
@@ -54,24 +72,38 @@ impl Output {
 
     /// Writes `body`, compressed if the name says so. A file is replaced only once all went well.
     pub(crate) fn write(self, body: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        self.check_holds_no_records()?;
         let fill = |out: &mut dyn Write| compression::write(self.compression, out, body);
         let written = match &self.target {
             Target::Stdout => fill(&mut io::stdout().lock()),
             Target::Stream(path) => {
                 OpenOptions::new().append(true).open(path).and_then(|mut out| fill(&mut out))
             }
-            Target::File(path) => draft(path).and_then(|mut draft| {
-                fill(draft.as_file_mut())?;
-                if let Ok(old) = fs::metadata(path) {
-                    draft.as_file().set_permissions(old.permissions())?;
-                }
-                // Some file systems report a full disk only now.
-                draft.as_file().sync_data()?;
-                draft.persist(path).map(drop).map_err(|failure| failure.error)
-            }),
+            Target::File(path) => replace(path, fill),
         };
         written.map_err(|cause| unwritable(&self.place, &cause))
     }
+
+    /// For a run that has nothing to write: removes an older file, which would pass for its result.
+    pub(crate) fn clear(self) -> Result<()> {
+        self.check_holds_no_records()?;
+        match &self.target {
+            Target::File(path) if path.exists() => {
+                fs::remove_file(path).map_err(|cause| unwritable(&self.place, &cause))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Gives the regular file at `path` a new `body` in one step, or leaves it as it was.
+pub(crate) fn replace(
+    path: &Path,
+    body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut draft = AtomicWriteFile::open(resolved(path)?)?;
+    body(&mut draft)?;
+    draft.commit()
 }
 
 fn unwritable(place: &str, cause: &io::Error) -> Error {
@@ -95,7 +127,7 @@ impl Target {
             Err(cause) => return Err(cause),
         }
         let file = resolved(path)?;
-        draft(&file)?;
+        AtomicWriteFile::open(&file)?;
         Ok(Self::File(file))
     }
 }
@@ -116,30 +148,13 @@ fn resolved(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
-/// A new file beside `file`, with the usual permissions, that vanishes unless it is persisted.
-fn draft(file: &Path) -> io::Result<NamedTempFile> {
-    let folder = file.parent().unwrap_or(file);
-    tempfile::Builder::new().prefix(".tightcover-").make_in(folder, |path| File::create_new(path))
-}
-
+/// Whether `other` is a name of the resolved `file`, which need not exist.
 fn is_same_file(file: &Path, other: &Path) -> bool {
-    let other = if is_standard_stream(other) { Path::new("/dev/stdin") } else { other };
-    let identity = |path| fs::metadata(path).ok().as_ref().and_then(identity);
+    // To open a pipe would wait for its writer.
+    let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    if is_standard_stream(other) {
+        return handle(file).is_some_and(|file| Handle::stdin().is_ok_and(|stdin| stdin == file));
+    }
     resolved(other).is_ok_and(|other| other == file)
-        || identity(file).is_some_and(|file| Some(file) == identity(other))
-}
-
-/// What two names of one file share, where the system tells.
-#[allow(clippy::unnecessary_wraps)]
-fn identity(file: &Metadata) -> Option<(u64, u64)> {
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        Some((file.dev(), file.ino()))
-    }
-    #[cfg(not(unix))]
-    {
-        let _ = file;
-        None
-    }
+        || handle(file).is_some_and(|file| Some(file) == handle(other))
 }

@@ -2,7 +2,9 @@
 
 mod certificates;
 mod instances;
+mod keys;
 mod limits;
+mod log;
 mod manual;
 mod outputs;
 mod reports;

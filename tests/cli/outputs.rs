@@ -46,6 +46,7 @@ fn no_output_overwrites_the_input_or_another_output() {
     }
     folder.shell("\"$0\" bound - --cover scp < scp").assert_fails("overwrite standard input");
     folder.run("bound scp --cover out --certificate ./out").assert_fails("would overwrite");
+    folder.run("bound - --radius 1 --sites scp --cover hard").assert_fails("would overwrite");
     assert_eq!(folder.read("scp"), ORLIB);
     assert_eq!(folder.names(), ["hard", "scp", "soft"]);
 }
@@ -86,4 +87,32 @@ fn a_closed_pipe_is_a_message() {
         let outcome = crate::Outcome::from(folder.command(line).stdout(writer).output().unwrap());
         outcome.assert_fails("standard output");
     }
+}
+
+#[test]
+fn an_older_cover_never_passes_for_that_of_a_run_without_one() {
+    for (line, code) in [
+        ("bound uncoverable.scp", 3),
+        ("solve triangle.scp --problem partition", 3),
+        ("bound triangle.scp --problem partition --lower pdhg:iterations=1", 4),
+    ] {
+        let folder = Folder::with(&[
+            ("triangle.scp", "3 3\n1 1 1\n2 1 2\n2 2 3\n2 1 3\n"),
+            ("uncoverable.scp", "1 1\n1\n0\n"),
+            ("cover", "1\n"),
+        ]);
+        folder.run(&format!("{line} --cover cover")).text(code);
+        assert_eq!(folder.names(), ["triangle.scp", "uncoverable.scp"], "{line}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_permissions_and_a_link_to_it_stays() {
+    let folder = Folder::with(&[("scp", ORLIB), ("cover", "")]);
+    let script =
+        "chmod 600 cover; ln -s cover link; \"$0\" bound scp --cover link >/dev/null; ls -l";
+    let listing = folder.shell(script);
+    assert!(listing.text(0).contains("-rw-------") && listing.stdout.contains("link -> cover"));
+    assert_eq!(folder.read("cover"), "2\n4\n");
 }

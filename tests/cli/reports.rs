@@ -128,6 +128,8 @@ fn a_bad_call_says_what_is_wrong() {
         ("bound scp --upper none --cover c", "--upper none"),
         ("bound scp --time-limit -1", "seconds"),
         ("bound scp --gap 2", "between 0 and 1"),
+        ("bound scp --gap 1%%", "0.01 or 1%"),
+        ("sweep scp --node-limit 1", "needs `solve`"),
         ("bound scp --threads 0", "threads"),
         ("bound scp --device cuda:999", "cuda"),
         ("bound scp --cover - --json", "only one of"),

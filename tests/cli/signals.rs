@@ -1,6 +1,6 @@
 //! Ctrl-C and SIGTERM.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
 use std::thread::sleep;
 use std::time::Duration;
@@ -62,4 +62,24 @@ fn an_interrupted_write_leaves_nothing() {
     }
     signalled(&folder, child, "TERM").text(130);
     assert!(folder.names().is_empty());
+}
+
+#[test]
+fn signals_at_once_are_one_request_and_only_a_later_one_ends_the_process() {
+    for (pause, is_written) in [("0.05", true), ("3", false)] {
+        // Nothing reads this cover's pipe yet, so the run cannot end between the signals.
+        let folder = Folder::with(&[]);
+        folder.shell("mkfifo cover").text(0);
+        let mut child = folder.command("bound greedy-trap:n=3 -v --cover cover").spawn().unwrap();
+        let log = BufReader::new(child.stderr.as_mut().unwrap());
+        log.lines().find(|line| line.as_ref().unwrap().contains('%')).unwrap().unwrap();
+        let kill = format!("kill -TERM {}", child.id());
+        folder.shell(&format!("{kill}; sleep {pause}; {kill}; sleep 0.2")).text(0);
+        if is_written {
+            assert!(child.try_wait().unwrap().is_none());
+            assert_ne!(folder.read("cover"), "");
+        }
+        let outcome = Outcome::from(child.wait_with_output().unwrap());
+        assert_eq!(outcome.stdout.contains("upper bound"), is_written, "{outcome:?}");
+    }
 }

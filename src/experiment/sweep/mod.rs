@@ -2,12 +2,15 @@
 
 mod braces;
 mod gpus;
+mod key;
+mod options;
 mod record;
 mod request;
 mod size;
 mod store;
 mod summary;
 mod task;
+mod worker;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
@@ -17,7 +20,8 @@ pub use request::Request;
 pub(crate) use request::Shard;
 use store::Store;
 pub(crate) use summary::{Group, summarize};
-pub use task::{Options, Task, describe_panic};
+pub use task::Task;
+pub use worker::{describe_panic, files_of, run_on_worker};
 
 use crate::device::{Cuda, DeviceChoice};
 use crate::engine::thread_pool;
@@ -26,8 +30,8 @@ use crate::model::{Error, Interrupt, Result};
 /// The runs that were asked for, and the records of those that are done.
 pub struct Sweep {
     tasks: Vec<Task>,
-    threads: Option<usize>,
     store: Option<Store>,
+    /// By the key of the task. That of a record differs if a file changed before its turn came.
     done: HashMap<String, Record>,
     others: usize,
 }
@@ -39,12 +43,13 @@ impl Sweep {
     ///
     /// If a setting or a brace is invalid, or the file is unwritable or not that of a sweep.
     pub fn open(request: &Request, interrupt: &Interrupt) -> Result<Self> {
-        let tasks = request.tasks(interrupt)?;
-        let open = |path| Store::open(path, record::columns(&tasks));
+        let instances = request.instances()?;
+        let tasks = request.tasks(&instances, interrupt)?;
+        let open = |path| Store::open(path, record::columns(&tasks), instances);
         let store = request.output.as_deref().map(open).transpose()?;
         let mut stored = store.as_ref().map(|store| store.records.clone()).unwrap_or_default();
-        let done = tasks.iter().filter_map(|task| stored.remove_entry(&task.key)).collect();
-        Ok(Self { tasks, threads: request.options.threads, store, done, others: stored.len() })
+        let done = tasks.iter().filter_map(|task| stored.remove_entry(&task.key())).collect();
+        Ok(Self { tasks, store, done, others: stored.len() })
     }
 
     /// How many runs there are, done or not.
@@ -58,6 +63,12 @@ impl Sweep {
         self.others
     }
 
+    /// The last line of the file, if that was a record cut short and is now removed.
+    #[must_use]
+    pub fn removed_line(&self) -> Option<&str> {
+        self.store.as_ref()?.removed_line.as_deref()
+    }
+
     /// The names of the columns, in order.
     #[must_use]
     pub fn columns(&self) -> Vec<String> {
@@ -66,28 +77,28 @@ impl Sweep {
 
     /// The runs that have no record yet.
     pub fn pending(&self) -> impl Iterator<Item = &Task> {
-        self.tasks.iter().filter(|task| !self.done.contains_key(&task.key))
+        self.tasks.iter().filter(|task| !self.done.contains_key(&task.key()))
     }
 
     /// The records of this sweep alone, in the order in which the runs were asked for.
     pub fn records(&self) -> impl Iterator<Item = &Record> {
-        self.tasks.iter().filter_map(|task| self.done.get(&task.key))
+        self.tasks.iter().filter_map(|task| self.done.get(&task.key()))
     }
 
-    /// Keeps the record of one of the pending runs.
+    /// Keeps the record of the pending `task`.
     ///
     /// # Errors
     ///
     /// If the file cannot be written.
-    pub fn add(&mut self, record: Record) -> Result<()> {
+    pub fn add(&mut self, task: &Task, record: Record) -> Result<()> {
         let written = self.store.as_mut().map_or(Ok(()), |store| store.add(&record));
-        self.done.insert(record.key().into(), record);
+        self.done.insert(task.key(), record);
         written
     }
 
     /// Notes that `task` was lost with its worker. The file gets no record, so resuming tries again.
     pub fn lose(&mut self, task: &Task, cause: String) {
-        self.done.insert(task.key.clone(), Record::new(task, Err(cause)));
+        self.done.insert(task.key(), Record::new(task, &task.key(), Err(cause)));
     }
 
     /// Does the pending runs on this machine: the small ones side by side, then the large ones in
@@ -106,13 +117,14 @@ impl Sweep {
                 Cuda::open(ordinal).map_err(unusable)?;
             }
         }
-        let (pool, sweep) = (thread_pool(self.threads)?, Mutex::new(self));
+        let threads = self.tasks.first().and_then(|task| task.options.settings.threads);
+        let (pool, sweep) = (thread_pool(threads)?, Mutex::new(self));
         let work_through = |queue: &Mutex<std::slice::Iter<Task>>| {
             let next = || queue.lock().expect("no holder panics").next();
             while let Some(task) = next().filter(|_| !interrupt.is_triggered()) {
-                let Some(record) = task.run(interrupt) else { break };
+                let Ok(record) = worker::run_here(task, interrupt) else { break };
                 finished(&record);
-                let added = sweep.lock().expect("no holder panics").add(record);
+                let added = sweep.lock().expect("no holder panics").add(task, record);
                 added.inspect_err(|_| interrupt.trigger())?;
             }
             Ok(())

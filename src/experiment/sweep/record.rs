@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::task::{KEY_LENGTH, Task};
+use super::key::KEY_LENGTH;
+use super::task::Task;
 use crate::device::{Cpu, Cuda, DeviceChoice};
 use crate::engine::Report;
 use crate::generate::spec_parameters;
@@ -35,6 +36,7 @@ const COLUMNS: &[(&str, Type)] = &[
     ("iterations", Type::Number),
     ("nodes", Type::Number),
     ("format", Type::Text),
+    ("reading", Type::Text),
     ("problem", Type::Text),
     ("rows", Type::Number),
     ("columns", Type::Number),
@@ -58,16 +60,16 @@ pub struct Record(Map<String, Value>);
 
 impl Record {
     /// From the report of `task`, or the message of its failure.
-    pub(super) fn new(task: &Task, outcome: Result<Report, String>) -> Self {
+    pub(super) fn new(task: &Task, key: &str, outcome: Result<Report, String>) -> Self {
         let asked = json!({
             "lower_method": task.lower,
             "upper_method": task.upper,
             "device_choice": task.device,
-            "run_seed": task.options.seed,
-            "settings": task.options.describe(),
-            "version": task.version,
+            "run_seed": task.options.settings.seed,
+            "settings": task.options.description,
+            "version": task.options.version,
             "schema": SCHEMA,
-            "key": task.key,
+            "key": key,
         });
         let mut found = json!({ "status": "error", "error": outcome.as_ref().err() });
         if let Ok(mut report) = outcome {
@@ -77,8 +79,8 @@ impl Record {
             found["hardware"] = json!(hardware(&report.device));
             found["warnings"] = json!(report.warnings.join("; "));
         }
-        let mut record = Map::from_iter([("instance".into(), line(&task.instance))]);
-        record.extend(parameters(&task.instance));
+        let mut record = Map::from_iter([("instance".into(), line(&task.instance.name))]);
+        record.extend(parameters(&task.instance.name));
         for &(name, _) in COLUMNS {
             let value = asked.get(name).unwrap_or(&found[name]);
             record.insert(name.into(), value.as_str().map_or_else(|| value.clone(), line));
@@ -129,7 +131,7 @@ impl Record {
 /// The columns of the records of `tasks`, in order.
 pub(super) fn columns(tasks: &[Task]) -> Vec<String> {
     let mut names = vec![String::from("instance")];
-    for (name, _) in tasks.iter().flat_map(|task| parameters(&task.instance)) {
+    for (name, _) in tasks.iter().flat_map(|task| parameters(&task.instance.name)) {
         if !names.contains(&name) {
             names.push(name);
         }

@@ -4,12 +4,18 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde::Deserialize;
+use serde_json::{Map, Value};
 
 use super::braces::{MAX_WORDS, expand};
-use super::task::{Options, Task, checksum};
+use super::key::file_checksum;
+use super::options::Options;
+use super::size::estimated_nonzeros;
+use super::task::{Instance, Task};
 use crate::engine::Job;
+use crate::formats::ReadOptions;
 use crate::generate::is_spec;
 use crate::model::{Error, Interrupt, Result};
 
@@ -20,7 +26,10 @@ pub struct Request {
     pub(crate) lower: Vec<String>,
     pub(crate) upper: Vec<String>,
     pub(crate) devices: Vec<String>,
-    pub(crate) options: Options,
+    pub(crate) solve: bool,
+    /// The other [`Settings`](crate::Settings) that the user named.
+    pub(crate) settings: Map<String, Value>,
+    pub(crate) reading: ReadOptions,
     pub(crate) shard: Option<Shard>,
     pub(crate) output: Option<PathBuf>,
 }
@@ -53,15 +62,23 @@ impl TryFrom<String> for Shard {
 }
 
 impl Request {
-    /// Every combination of methods and devices on each instance of the shard.
-    pub(super) fn tasks(&self, interrupt: &Interrupt) -> Result<Vec<Task>> {
-        let (variants, instances) = (self.variants()?, self.instances()?);
+    /// Every combination of methods and devices on each of the `instances` that is in the shard.
+    pub(super) fn tasks(&self, instances: &[String], interrupt: &Interrupt) -> Result<Vec<Task>> {
+        let variants = self.variants()?;
         check_runs(&[variants.len(), instances.len()])?;
+        let checksum = |path: &Path| file_checksum(path, interrupt);
+        let sites = self.reading.sites.as_deref().map(checksum).transpose()?;
         let Shard { first, step } = self.shard.unwrap_or(Shard { first: 0, step: 1 });
         let mut tasks = Vec::new();
-        for instance in instances.iter().skip(first).step_by(step) {
-            let checksum = checksum(instance, interrupt)?;
-            tasks.extend(variants.iter().map(|variant| variant.on(instance, &checksum)));
+        for name in instances.iter().skip(first).step_by(step) {
+            let file = (!is_spec(name)).then(|| checksum(name.as_ref())).transpose()?;
+            let instance = Instance {
+                name: name.clone(),
+                checksums: file.into_iter().chain(sites.clone()).collect(),
+                estimated_nonzeros: estimated_nonzeros(name),
+            };
+            let on_it = |variant: &Task| Task { instance: instance.clone(), ..variant.clone() };
+            tasks.extend(variants.iter().map(on_it));
         }
         Ok(tasks)
     }
@@ -71,12 +88,14 @@ impl Request {
         let (lowers, uppers) = (choices(&self.lower)?, choices(&self.upper)?);
         let devices = choices(&self.devices)?;
         check_runs(&[lowers.len(), uppers.len(), devices.len()])?;
-        self.options.reading()?;
+        let options = Arc::new(Options::new(self.solve, &self.settings, &self.reading)?);
         let mut variants = Vec::new();
         for lower in &lowers {
             for upper in &uppers {
                 for device in &devices {
-                    let variant = Task::new(lower, upper, device, &self.options);
+                    let [lower, upper, device] = [lower, upper, device].map(String::clone);
+                    let (instance, options) = (Instance::default(), Arc::clone(&options));
+                    let variant = Task { instance, lower, upper, device, options };
                     Job::start(&variant.settings()?)?;
                     variants.push(variant);
                 }
@@ -85,14 +104,13 @@ impl Request {
         Ok(variants)
     }
 
-    fn instances(&self) -> Result<Vec<String>> {
+    /// The instances of all shards.
+    pub(super) fn instances(&self) -> Result<Vec<String>> {
         let mut instances = Vec::new();
         for pattern in &self.instances {
             let is_literal = Path::new(pattern).exists();
             for word in if is_literal { vec![pattern.clone()] } else { expand(pattern)? } {
-                if word == "-" {
-                    return Err(Error::Setting("a sweep cannot read standard input".into()));
-                } else if !is_spec(&word) && Path::new(&word).is_dir() {
+                if !is_spec(&word) && Path::new(&word).is_dir() {
                     self.list(Path::new(&word), &mut instances)?;
                 } else {
                     instances.push(word);
@@ -105,12 +123,13 @@ impl Request {
         Ok(distinct(instances))
     }
 
-    /// The files in and below `folder` by name, but for hidden ones, notes and the sweep's own.
+    /// The files in and below `folder` by name, but for hidden ones, notes, sites and records.
     fn list(&self, folder: &Path, files: &mut Vec<String>) -> Result<()> {
         let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
         let mut entries = entries.map_err(|cause| Error::io(folder.to_string_lossy(), cause))?;
         entries.sort_by_key(fs::DirEntry::file_name);
-        let output = self.output.as_ref().and_then(|output| output.canonicalize().ok());
+        let own = self.output.iter().chain(&self.reading.sites);
+        let own: Vec<_> = own.filter_map(|path| path.canonicalize().ok()).collect();
         for entry in entries {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
             if [".", "readme", "license"].iter().any(|start| name.starts_with(start)) {
@@ -119,7 +138,7 @@ impl Request {
             // A link to a folder is not followed, since it may lead in a circle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 self.list(&path, files)?;
-            } else if path.is_file() && path.canonicalize().ok() != output {
+            } else if path.is_file() && !path.canonicalize().is_ok_and(|path| own.contains(&path)) {
                 files.push(path.to_string_lossy().into());
             }
         }

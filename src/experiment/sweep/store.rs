@@ -2,15 +2,16 @@
 //!
 //! Each access locks the file and first reads what others have added, so that shards can share it
 //! and no record is written twice. A kill can leave only the last line unfinished, and the next
-//! access removes that.
+//! access removes that. Any other line that is no record is the user's: the file is refused, and kept.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use super::key::KEY_LENGTH;
 use super::record::Record;
-use crate::files::Output;
+use crate::files;
 use crate::model::{Error, Result};
 
 const FOREIGN: &str = "this is not the file of a sweep, so it is left as it is";
@@ -19,17 +20,20 @@ pub(super) struct Store {
     path: PathBuf,
     /// The columns that a CSV file must have. `None` for JSON Lines.
     needed: Option<Vec<String>>,
+    /// Those of the sweep, in all its shards.
+    instances: Vec<String>,
     /// The first line of a CSV file, and its cells.
     header: (Vec<u8>, Vec<String>),
     /// How many bytes and lines have been read.
     seen: (u64, u64),
     /// Every record in the file, by key.
     pub(super) records: HashMap<String, Record>,
+    pub(super) removed_line: Option<String>,
 }
 
 impl Store {
-    /// Creates or reads the file, and gives it any of `columns` that it lacks.
-    pub(super) fn open(path: &Path, columns: Vec<String>) -> Result<Self> {
+    /// Creates or reads the file, for records with these `columns`.
+    pub(super) fn open(path: &Path, columns: Vec<String>, instances: Vec<String>) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let needed = match extension.to_str() {
             Some("csv") => Some(columns),
@@ -39,16 +43,20 @@ impl Store {
                 return Err(Error::input(path.to_string_lossy(), cause));
             }
         };
-        let (header, seen, records) = Default::default();
-        let mut store = Self { path: path.into(), needed, header, seen, records };
-        let file = store.catch_up()?;
-        store.widen(&file)?;
+        let (header, seen, records, removed_line) = Default::default();
+        let mut store =
+            Self { path: path.into(), needed, instances, header, seen, records, removed_line };
+        store.catch_up()?;
         Ok(store)
     }
 
     /// Appends `record`, unless the file has one with its key.
     pub(super) fn add(&mut self, record: &Record) -> Result<()> {
-        let file = self.catch_up()?;
+        let mut file = self.catch_up()?;
+        if self.widen(&file)? {
+            drop(file);
+            file = self.catch_up()?;
+        }
         if self.records.contains_key(record.key()) {
             return Ok(());
         }
@@ -72,6 +80,7 @@ impl Store {
                 }
                 (Err(_), false) if self.is_unfinished(line) => {
                     file.set_len(self.seen.0).map_err(|cause| self.io(cause))?;
+                    self.removed_line = Some(String::from_utf8_lossy(line).into());
                 }
                 (Err(cause), _) => {
                     return Err(Error::at_line(
@@ -129,14 +138,23 @@ impl Store {
         Ok(())
     }
 
-    /// Whether a killed sweep may have left `line`, which is the last and is not valid.
+    /// Whether `line`, which is the last and is not valid, begins as this sweep would write it and
+    /// stops before the end.
     fn is_unfinished(&self, line: &[u8]) -> bool {
-        const START: &[u8] = b"{\"instance\":";
+        let agrees_with = |start: &[u8]| line.starts_with(start) || start.starts_with(line);
+        let mut instances = self.instances.iter();
         match &self.needed {
-            Some(needed) => self.seen.0 > 0 || csv_line(needed).starts_with(line),
+            Some(needed) if self.seen.0 == 0 => csv_line(needed).starts_with(line),
+            Some(_) => {
+                let cells = cells(line);
+                (cells.len(), cells.last().map_or(0, String::len))
+                    < (self.header.1.len(), KEY_LENGTH)
+                    && instances.any(|name| agrees_with(csv_line([name, ""]).trim_ascii_end()))
+            }
             None => {
-                (self.seen.0 > 0 || line.starts_with(START) || START.starts_with(line))
-                    && serde_json::from_slice::<Record>(line).is_err()
+                let start = |name| format!("{{\"instance\":{},", serde_json::json!(name));
+                serde_json::from_slice::<Record>(line).is_err_and(|error| error.is_eof())
+                    && instances.any(|name| agrees_with(start(name).as_bytes()))
             }
         }
     }
@@ -149,14 +167,16 @@ impl Store {
     }
 
     /// Replaces a CSV file that lacks some columns by one that has them, after the first.
-    fn widen(&self, mut file: &File) -> Result<()> {
+    /// Returns whether it did.
+    fn widen(&self, mut file: &File) -> Result<bool> {
         let needed = self.needed.iter().flatten();
         let missing: Vec<_> =
             needed.filter(|name| !self.header.1.contains(name)).cloned().collect();
         if missing.is_empty() {
-            return Ok(());
+            return Ok(false);
         }
-        Output::create(&self.path, &[])?.write(|out| {
+        let replaced = files::replace(&self.path, |out| {
+            let mut out = io::BufWriter::new(out);
             file.rewind()?;
             let mut inserted = missing;
             for line in BufReader::new(file).split(b'\n') {
@@ -166,8 +186,9 @@ impl Store {
                     out.write_all(&csv_line(cells))?;
                 }
             }
-            Ok(())
-        })
+            out.flush()
+        });
+        replaced.map(|()| true).map_err(|cause| self.io(cause))
     }
 
     fn io(&self, cause: io::Error) -> Error {

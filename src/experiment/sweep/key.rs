@@ -1,0 +1,49 @@
+//! The hashes that name a file's content, and a run. Their recipes are a stored format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::model::{Error, Interrupt, Result};
+
+pub(super) const KEY_LENGTH: usize = 16;
+
+/// The name of the run that these `parts` describe.
+pub(super) fn key(parts: &[&str]) -> String {
+    letters(Sha256::digest(parts.join("\n")))
+}
+
+/// The hash of `content`. Empty if it cannot be read.
+pub(super) fn checksum(mut content: impl Read, interrupt: &Interrupt) -> Result<String> {
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+    while !interrupt.is_triggered() {
+        match content.read(&mut buffer) {
+            Ok(0) => return Ok(letters(hasher.finalize())),
+            Ok(length) => hasher.update(&buffer[..length]),
+            Err(_) => return Ok(String::new()),
+        }
+    }
+    Err(Error::Interrupted)
+}
+
+/// The [`checksum`] of the file at `path`, which must be able to give its content again.
+pub(super) fn file_checksum(path: &Path, interrupt: &Interrupt) -> Result<String> {
+    check_is_no_stream(path)?;
+    File::open(path).map_or(Ok(String::new()), |file| checksum(file, interrupt))
+}
+
+pub(super) fn check_is_no_stream(path: &Path) -> Result<()> {
+    if path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file()) {
+        let cause =
+            "a sweep reads only regular files, and no pipe or standard input; save it first";
+        return Err(Error::input(path.to_string_lossy(), cause));
+    }
+    Ok(())
+}
+
+/// The start of `hash` in letters, which no spreadsheet mistakes for a number.
+fn letters(hash: impl AsRef<[u8]>) -> String {
+    hash.as_ref()[..KEY_LENGTH].iter().map(|byte| char::from(b'a' + byte % 26)).collect()
+}

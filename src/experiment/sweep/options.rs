@@ -1,0 +1,106 @@
+//! What all runs of a sweep share, and the words for it that records and keys hold.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use crate::engine::Settings;
+use crate::formats::ReadOptions;
+use crate::model::{Error, Result};
+
+pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Options {
+    /// Whether to run `solve` rather than `bound`.
+    pub(super) solve: bool,
+    /// Each task brings its own methods and device.
+    pub(super) settings: Settings,
+    pub(super) reading: ReadOptions,
+    /// What differs from the default, such as `solve=true time_limit=5.0`. Stored keys are hashes
+    /// of it, so the same options must always give the same text.
+    pub(super) description: String,
+    /// The version and the working folder of the process that planned the sweep.
+    pub(super) version: String,
+    pub(super) folder: String,
+}
+
+impl Options {
+    /// `given` has the [`Settings`] that the user named.
+    pub(super) fn new(
+        solve: bool,
+        given: &Map<String, Value>,
+        reading: &ReadOptions,
+    ) -> Result<Self> {
+        if !solve && ["node_limit", "branching"].iter().any(|&name| given.contains_key(name)) {
+            return Err(Error::Setting("a node limit or a branching rule needs `solve`".into()));
+        }
+        let settings = Settings::from_names(given.clone().into())?;
+        let default = json!(Settings::default());
+        let changed = fields(&settings)?.into_iter().filter_map(|(name, value)| {
+            let value = match name.as_str() {
+                // These two count as they were given: not rounded to nanoseconds, and even as `auto`.
+                "time_limit" => given.get(&name)?.as_f64()?.into(),
+                "branching" => given.get(&name)?.clone(),
+                _ => Some(value).filter(|value| *value != default[&name])?,
+            };
+            Some((name, value))
+        });
+        let solving = solve.then(|| ("solve".into(), true.into()));
+        let words = (solving.into_iter().chain(changed).chain(fields(reading)?))
+            .map(|(name, value)| format!("{name}={value}").replace('"', ""));
+        Ok(Self {
+            solve,
+            settings,
+            reading: reading.clone(),
+            description: Vec::from_iter(words).join(" "),
+            version: VERSION.into(),
+            folder: std::env::current_dir().unwrap_or_default().to_string_lossy().into(),
+        })
+    }
+}
+
+/// The fields of a struct, in their order.
+fn fields(options: &impl Serialize) -> Result<Map<String, Value>> {
+    (serde_json::to_value(options).and_then(serde_json::from_value))
+        .map_err(|cause| Error::Setting(cause.to_string()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_description_is_that_of_stored_keys() {
+        for (solve, settings, reading, description) in [
+            (false, json!({ "gap": 0, "seed": 0 }), json!({}), ""),
+            (
+                false,
+                json!({ "gap": "0.7%", "time_limit": 5 }),
+                json!({}),
+                "time_limit=5.0 gap=0.007",
+            ),
+            (
+                true,
+                json!({ "time_limit": 1.0 / 3.0 }),
+                json!({}),
+                "solve=true time_limit=0.3333333333333333",
+            ),
+            (
+                true,
+                json!({ "branching": "auto", "node_limit": 9, "seed": 3, "threads": 2 }),
+                json!({ "columns": ["x", "y"], "problem": "cover", "format": "pace-hs" }),
+                "solve=true threads=2 seed=3 node_limit=9 branching=auto format=pace-hs problem=cover columns=[x,y]",
+            ),
+            (
+                false,
+                json!({}),
+                json!({ "graph": "vertex-cover", "sites": "s.csv", "radius": 2, "transpose": true }),
+                "transpose=true radius=2.0 sites=s.csv graph=vertex-cover",
+            ),
+        ] {
+            let reading = serde_json::from_value(reading).unwrap();
+            let options = Options::new(solve, settings.as_object().unwrap(), &reading).unwrap();
+            assert_eq!(options.description, description);
+        }
+    }
+}

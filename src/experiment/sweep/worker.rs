@@ -1,0 +1,146 @@
+//! Doing a task, where it was planned or elsewhere.
+//!
+//! Each of its files is read into memory once. Those bytes are hashed for the record's key and
+//! then parsed, so a result never has the key of other content.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use super::gpus::Claim;
+use super::key::{check_is_no_stream, checksum};
+use super::options::VERSION;
+use super::record::Record;
+use super::task::Task;
+use crate::device::{DeviceChoice, GPU_WORTHY};
+use crate::engine::{self, Job, Report, Settings, Status};
+use crate::files::Snapshot;
+use crate::formats::ReadOptions;
+use crate::generate::is_spec;
+use crate::model::{Error, Interrupt, Result};
+
+/// One of a task's files.
+struct Input {
+    content: Result<Snapshot>,
+    /// Empty if it could not be read.
+    checksum: String,
+}
+
+impl Input {
+    fn new(content: Result<Snapshot>, interrupt: &Interrupt) -> Result<Self> {
+        let hashed = content.as_ref().ok().map(|bytes| checksum(bytes.as_ref(), interrupt));
+        Ok(Self { checksum: hashed.transpose()?.unwrap_or_default(), content })
+    }
+}
+
+/// The file `name`, as seen from `folder`.
+fn snapshot(folder: &str, name: &Path) -> Result<Snapshot> {
+    let path = Path::new(folder).join(name);
+    check_is_no_stream(&path)?;
+    Snapshot::take(&path, &name.to_string_lossy())
+}
+
+/// The content of the files of `task`, to send to a worker that lacks them.
+///
+/// # Errors
+///
+/// If one cannot be read.
+pub fn files_of(task: &Task) -> Result<Vec<impl AsRef<[u8]> + use<>>> {
+    task.paths().map(|path| snapshot("", path)).collect()
+}
+
+/// Does `task` in the process that planned it, on its files as they are now.
+pub(super) fn run_here(task: &Task, interrupt: &Interrupt) -> Result<Record> {
+    let inputs = task.paths().map(|path| Input::new(snapshot("", path), interrupt));
+    run(task, inputs.collect::<Result<_>>()?, interrupt)
+}
+
+/// Does `task` in any process, on the files that were `sent`, or else on its own copies of those
+/// that were planned. `None` if it has no such copies. A run that fails is a record too.
+///
+/// # Errors
+///
+/// If the run is interrupted, or this is another version than the one that planned it.
+pub fn run_on_worker(
+    task: &Task,
+    sent: Option<Vec<Vec<u8>>>,
+    interrupt: &Interrupt,
+) -> Result<Option<Record>> {
+    if task.options.version != VERSION {
+        let sweep = &task.options.version;
+        return Err(Error::Setting(format!("this worker has version {VERSION}, not {sweep}")));
+    }
+    let own_copy = |(path, planned): (&Path, &String)| {
+        let mut input = Input::new(snapshot(&task.options.folder, path), interrupt)?;
+        if input.checksum != *planned || planned.is_empty() {
+            input = Input::new(snapshot("", path), interrupt)?;
+        }
+        // A file that the caller does not have is the worker's own.
+        Ok((input.checksum == *planned || planned.is_empty()).then_some(input))
+    };
+    let inputs: Result<Option<_>> = match sent {
+        Some(files) => {
+            files.into_iter().map(|file| Input::new(Ok(file.into()), interrupt).map(Some)).collect()
+        }
+        None => task.paths().zip(&task.instance.checksums).map(own_copy).collect(),
+    };
+    inputs?.map(|inputs| run(task, inputs, interrupt)).transpose()
+}
+
+/// A failure is a record too. The only error is an interrupt.
+fn run(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Record> {
+    let key = task.key_for(&Vec::from_iter(inputs.iter().map(|input| input.checksum.clone())));
+    let outcome = match catch_unwind(AssertUnwindSafe(|| report(task, inputs, interrupt))) {
+        Ok(Ok(Report { status: Status::Interrupted, .. }) | Err(Error::Interrupted)) => {
+            return Err(Error::Interrupted);
+        }
+        Ok(outcome) => outcome.map_err(|error| error.to_string()),
+        Err(panic) => Err(describe_panic(&*panic)),
+    };
+    Ok(Record::new(task, &key, outcome))
+}
+
+fn report(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Report> {
+    let mut reading = task.options.reading.clone();
+    let snapshots = task.paths().zip(inputs).map(|(path, input)| Ok((path.into(), input.content?)));
+    reading.snapshots = snapshots
+        .collect::<Result<BTreeMap<_, _>>>()
+        .map_err(|cause| why_absent(&task.instance.name).unwrap_or(cause))?;
+    let mut settings = task.settings()?;
+    settings.interrupt = interrupt.clone();
+    if !task.runs_alone() {
+        settings.threads = Some(1);
+    }
+    let may_use_gpu =
+        task.device == "auto" && task.instance.estimated_nonzeros >= GPU_WORTHY as f64;
+    if let Some(claim) = (may_use_gpu || task.device == "cuda").then(Claim::take).flatten() {
+        let mut settings = settings.clone();
+        settings.device = DeviceChoice::Cuda(claim.ordinal);
+        match report_with(task, &settings, reading.clone()) {
+            Err(Error::Device(_)) if may_use_gpu => {}
+            outcome => return outcome,
+        }
+    }
+    report_with(task, &settings, reading)
+}
+
+/// What a single run says of a file that does not exist, since that may be a mistyped spec.
+fn why_absent(instance: &str) -> Option<Error> {
+    let is_absent = !is_spec(instance) && !Path::new(instance).exists();
+    is_absent.then(|| engine::read(instance, &ReadOptions::default()).err()).flatten()
+}
+
+fn report_with(task: &Task, settings: &Settings, reading: ReadOptions) -> Result<Report> {
+    let job = Job::start(settings)?;
+    let problem = job.read(&task.instance.name, &reading)?;
+    // The search can use the memory of the snapshots.
+    drop(reading);
+    if task.options.solve { job.solve(&problem) } else { job.bound(&problem) }
+}
+
+/// The message of a caught panic.
+pub fn describe_panic(panic: &(dyn std::any::Any + Send)) -> String {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
+    format!("a bug in tightcover: {}", text.unwrap_or("it panicked"))
+}
