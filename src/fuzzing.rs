@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use strum::VariantArray;
 
 use crate::formats::{self, Format, ReadOptions, Writer};
-use crate::model::{Col, Interrupt, Problem, Run};
+use crate::model::{Budget, Col, Interrupt, Problem, Run};
 use crate::{certify, generate};
 
 /// Reads `content` in a format, or in whichever it is recognised as.
@@ -21,8 +21,9 @@ pub fn read(format: Option<Format>, content: &[u8]) {
 pub fn generate(spec: &str) {
     stay_on_this_thread();
     // Generating has a tenth of a second's grace beyond its time limit, most of which is spent here.
-    let Some(started) = Instant::now().checked_sub(Duration::from_millis(95)) else { return };
-    let run = Run::new(started, Some(Duration::ZERO), Interrupt::default(), 0);
+    let started = Instant::now();
+    let clock = Box::new(move || started.elapsed() + Duration::from_millis(95));
+    let run = Run::new(Budget::on(clock, Some(Duration::ZERO)), Interrupt::default(), 0);
     if let Ok(problem) = generate::generate(spec, &run) {
         write_and_read(&problem, spec.len());
     }

@@ -20,7 +20,7 @@ mod certify;
 mod cli;
 mod device;
 mod engine;
-mod exact;
+
 mod experiment;
 mod files;
 mod formats;
@@ -33,7 +33,9 @@ pub mod internal;
 mod lower;
 mod method;
 mod model;
+mod quadratic;
 mod reduce;
+mod tree;
 mod upper;
 
 pub use certify::{Verdict, verify};

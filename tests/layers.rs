@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom. A module may use only those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "model",
     "files",
     "formats",
@@ -15,7 +15,8 @@ const LAYERS: [&str; 15] = [
     "method",
     "lower",
     "upper",
-    "exact",
+    "tree",
+    "quadratic",
     "engine",
     "experiment",
     "cli",

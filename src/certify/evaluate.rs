@@ -32,8 +32,13 @@ pub(crate) fn cover_cost(problem: &Problem, cover: &[Col]) -> Result<Exact, Stri
             times => format!("the {kind} covers row {name} {times} times"),
         });
     }
-    let pairs = problem.quadratic().into_iter().flat_map(|d| d.terms(cover));
-    Ok(exact_sum(cover.iter().map(|&column| problem.costs()[column]).chain(pairs)))
+    Ok(exact_cost(problem, cover))
+}
+
+/// What the distinct `columns` cost.
+pub(crate) fn exact_cost(problem: &Problem, columns: &[Col]) -> Exact {
+    let pairs = problem.quadratic().into_iter().flat_map(|d| d.terms(columns));
+    exact_sum(columns.iter().map(|&column| problem.costs()[column]).chain(pairs))
 }
 
 /// The sum of the finite `values`.
@@ -75,7 +80,7 @@ pub(crate) fn lagrangean_bound(problem: &Problem, multipliers: &[f64]) -> Result
 }
 
 /// The greatest common divisor of the costs, if they are all integers and not all zero.
-pub(crate) fn granule(problem: &Problem) -> Option<f64> {
+pub(crate) fn integer_gcd(problem: &Problem) -> Option<f64> {
     let mut divisor = 0.0;
     for cost in problem.coefficients().map(f64::abs) {
         if cost == divisor {
@@ -94,10 +99,10 @@ pub(crate) fn granule(problem: &Problem) -> Option<f64> {
 }
 
 /// What `bound` proves, given that a solution costs a sum of coefficients: no less than the negative
-/// ones together, and a multiple of their [`granule`].
+/// ones together, and a multiple of their [`integer_gcd`].
 pub(crate) fn rounded_up(problem: &Problem, bound: &Exact) -> Exact {
     let bound = bound.clone().max(exact_sum(problem.coefficients().map(|cost| cost.min(0.0))));
-    granule(problem).map_or(bound.clone(), |granule| bound.ceil_to(&Exact::of(granule)))
+    integer_gcd(problem).map_or(bound.clone(), |integer_gcd| bound.ceil_to(&Exact::of(integer_gcd)))
 }
 
 /// An integer type in which to count multiples of a power of two.
@@ -204,8 +209,8 @@ mod tests {
     }
 
     #[test]
-    fn the_granule_is_the_greatest_common_divisor_of_whole_costs() {
-        let of = |costs: &[f64]| granule(&samples::matrix(costs, &[]));
+    fn the_integer_gcd_is_the_greatest_common_divisor_of_whole_costs() {
+        let of = |costs: &[f64]| integer_gcd(&samples::matrix(costs, &[]));
         assert_eq!(of(&[0.0, 300.0, 450.0, 1e18]), Some(50.0));
         assert_eq!(of(&[1.0, 2.0, 2.5]), None);
         assert_eq!(of(&[0.0]), None);

@@ -13,6 +13,6 @@ mod verify;
 pub(crate) use argument::Argument;
 pub(crate) use bounds::{Bounds, short_decimal};
 pub(crate) use certificate::Certificate;
-pub(crate) use evaluate::{cover_cost, granule, lagrangean_bound, rounded_up};
+pub(crate) use evaluate::{cover_cost, exact_cost, integer_gcd, lagrangean_bound, rounded_up};
 pub(crate) use exact::Exact;
 pub use verify::{Verdict, verify};

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Exit;
 use super::input::Instance;
 use super::print::{self, counted, number};
-use crate::certify::granule;
+use crate::certify::integer_gcd;
 use crate::model::{Id, Kind, Pattern, Problem, Result};
 
 #[derive(Args)]
@@ -104,7 +104,7 @@ impl<'a> Description<'a> {
         let (row_degrees, column_degrees) = (degrees(problem.rows()), degrees(problem.columns()));
         let zeros = |spread: Option<Spread>| spread.map_or(0, |spread| spread.zeros);
         let spread = |values: &[f64]| Spread::of(values.len(), |index| values[index]);
-        let (costs, granule) = rayon::join(|| spread(problem.costs()), || granule(problem));
+        let (costs, integer_gcd) = rayon::join(|| spread(problem.costs()), || integer_gcd(problem));
         Self {
             outline: Outline::of(problem, problem.source.name.clone(), problem.source.format),
             axes,
@@ -113,7 +113,7 @@ impl<'a> Description<'a> {
             costs,
             quadratic_costs: spread(pairs),
             quadratic_entries: pairs.len(),
-            integer_costs: granule.is_some() || problem.coefficients().all(|c| c == 0.0),
+            integer_costs: integer_gcd.is_some() || problem.coefficients().all(|c| c == 0.0),
             empty_rows: zeros(row_degrees),
             empty_columns: zeros(column_degrees),
             uncoverable_row: problem.uncoverable_row().map(|row| problem.row_name(row)),

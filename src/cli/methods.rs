@@ -33,10 +33,8 @@ struct Parameter {
 fn entries(side: Side) -> Vec<Entry> {
     let presets =
         side.presets().iter().map(|&(name, summary)| (name, summary, Scope::ALL, &[][..]));
-    let methods = side
-        .methods()
-        .iter()
-        .map(|method| (method.name, method.summary, method.scope, method.parameters));
+    let methods =
+        side.methods().map(|method| (method.name, method.summary, method.scope, method.parameters));
     (presets.chain(methods))
         .map(|(name, summary, scope, parameters)| Entry {
             name,

@@ -1,13 +1,13 @@
 //! A run from start to end: read, bound and cover, certify, report.
 
 mod auto;
+mod input;
 mod job;
 mod plan;
 mod report;
 mod settings;
 
-use std::path::Path;
-
+pub use input::read;
 pub use job::Job;
 pub(crate) use job::thread_pool;
 pub(crate) use plan::Side;
@@ -15,35 +15,7 @@ pub use report::{Report, Status};
 pub use settings::Settings;
 pub(crate) use settings::duration;
 
-use crate::formats::ReadOptions;
-use crate::model::{Error, Problem, Result, Run};
-use crate::{files, formats, generate};
-
-/// Reads the file, or generates the spec, that `instance` names. `-` is standard input.
-///
-/// # Errors
-///
-/// If it cannot be read, is malformed, or exceeds a limit.
-pub fn read(instance: &str, options: &ReadOptions) -> Result<Problem> {
-    read_within(instance, options, &Run::unlimited())
-}
-
-fn read_within(instance: &str, options: &ReadOptions, run: &Run) -> Result<Problem> {
-    let is_mistyped_spec = || {
-        let has_its_shape = instance.contains(':') && instance.contains('=');
-        has_its_shape && !instance.contains(['/', '\\']) && !Path::new(instance).exists()
-    };
-    if generate::is_spec(instance) || is_mistyped_spec() {
-        if !options.columns.is_empty() {
-            return Err(Error::input(instance, "--columns picks from a table, and this is a spec"));
-        }
-        let spec = instance.to_owned();
-        let problem = files::watched(instance, run, move |run| generate::generate(&spec, run))?;
-        Ok(problem.with_kind(options.kind.unwrap_or_default()))
-    } else {
-        formats::read(instance.as_ref(), options, run)
-    }
-}
+use crate::model::{Problem, Result};
 
 /// Finds a proven lower bound and a cover.
 ///

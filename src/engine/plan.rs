@@ -1,9 +1,11 @@
 //! From the names that the user gave to the methods that run.
 
-use super::{Settings, auto};
-use crate::method::{Context, Method, Step, pass};
-use crate::model::{Error, Parameters, Problem, Result};
-use crate::{lower, upper};
+use super::auto::{self, Goal, NAMED_BOUND_SHARE, NAMED_ROOT_SHARE};
+use super::settings::Settings;
+use crate::method::{Context, Method, Step};
+use crate::model::{Error, Parameters, Problem, Result, Task};
+use crate::tree::{Options, Outcome};
+use crate::{lower, quadratic, upper};
 
 /// Which bound a method is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +22,12 @@ impl Side {
         }
     }
 
-    pub(crate) fn methods(self) -> &'static [Method] {
-        match self {
-            Self::Lower => lower::METHODS,
-            Self::Upper => upper::METHODS,
-        }
+    pub(crate) fn methods(self) -> impl Iterator<Item = &'static Method> {
+        let tables = match self {
+            Self::Lower => [lower::METHODS, &[]],
+            Self::Upper => [upper::METHODS, quadratic::METHODS],
+        };
+        tables.into_iter().flatten()
     }
 
     /// The choices that are no single method, and what they do.
@@ -43,10 +46,7 @@ impl Side {
     /// Every name that can be chosen, with commas between.
     pub(crate) fn choices(self) -> String {
         let presets = self.presets().iter().map(|&(name, _)| name);
-        presets
-            .chain(self.methods().iter().map(|method| method.name))
-            .collect::<Vec<_>>()
-            .join(", ")
+        presets.chain(self.methods().map(|method| method.name)).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -60,7 +60,7 @@ impl Choice {
     fn parse(side: Side, text: &str) -> Result<Self> {
         let (name, list) = text.split_once(':').unwrap_or((text, ""));
         let mut parameters = Parameters::parse(text, list)?;
-        let choice = match (name, side.methods().iter().find(|method| method.name == name)) {
+        let choice = match (name, side.methods().find(|method| method.name == name)) {
             ("auto", _) => Self::Auto,
             ("none", _) if side == Side::Upper => Self::None,
             (_, Some(method)) => Self::Named(method, (method.configure)(&mut parameters)?),
@@ -101,38 +101,64 @@ impl Plan {
         })
     }
 
-    /// `cover` is the goal of `--upper auto` after a named bound.
-    pub(super) fn execute(&self, context: &mut Context, cover: auto::Goal) -> Result<()> {
-        let board = context.board;
-        let whole_run = context.run.clone();
-        if self.wants_cover() {
-            context.run = whole_run.share(auto::BOUND_SHARE);
-        }
+    /// Runs both methods.
+    pub(super) fn bound(
+        &self,
+        context: &Context,
+        options: Options,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        self.execute(context, [Goal::Both, Goal::Cover], |context, goal| {
+            auto::run(context, goal, options, outcome)
+        })
+    }
+
+    /// Runs both methods for a root, and then the tree.
+    pub(super) fn solve(
+        &self,
+        context: &Context,
+        options: Options,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let mut auto = |context: &Context, goal| auto::run(context, goal, options, outcome);
+        let is_auto = matches!((&self.lower, &self.upper), (Choice::Auto, Choice::Auto));
+        self.execute(
+            &context.share(if is_auto { 1.0 } else { NAMED_ROOT_SHARE }),
+            [Goal::Root; 2],
+            &mut auto,
+        )?;
+        auto(context, Goal::Tree)
+    }
+
+    /// `auto` has the goal `both` where it has both sides, and `cover` after a named bound.
+    fn execute(
+        &self,
+        context: &Context,
+        [both, cover]: [Goal; 2],
+        mut auto: impl FnMut(&Context, Goal) -> Result<()>,
+    ) -> Result<()> {
+        let bounding = context.share(if self.wants_cover() { NAMED_BOUND_SHARE } else { 1.0 });
         match (&self.lower, &self.upper) {
-            (Choice::Auto, Choice::Auto) => {
-                context.run = whole_run;
-                return auto::run(context, auto::Goal::Both);
+            (Choice::Auto, Choice::Auto) => return auto(context, both),
+            (Choice::Named(method, step), _) => {
+                run_named(method, step, Side::Lower, &bounding.leaving(&[Task::Repair]))?
             }
-            (Choice::Named(_, step), _) => board.phase("lower", || within_time(step, context))?,
-            _ => auto::run(context, auto::Goal::Bound)?,
+            _ => auto(&bounding, Goal::Bound)?,
         }
-        context.run = whole_run;
         match &self.upper {
-            Choice::Auto => auto::run(context, cover),
-            Choice::Named(_, step) => board.phase("upper", || {
-                context.run = context.run.sooner_by(pass(context.problem));
-                within_time(step, context)
-            }),
+            Choice::Auto => auto(context, cover),
+            Choice::Named(method, step) => {
+                run_named(method, step, Side::Upper, &context.leaving(&[Task::Repair]))
+            }
             Choice::None => Ok(()),
         }
     }
 }
 
 /// Runs a named method, unless even its setup would outlast the time limit.
-fn within_time(step: &Step, context: &mut Context) -> Result<()> {
-    if context.has_time_for(1.0) {
-        return step(context);
+fn run_named(method: &Method, step: &Step, side: Side, context: &Context) -> Result<()> {
+    if !context.has_time_for(&[Task::Load]) {
+        return Ok(());
     }
-    context.run.expire();
-    Ok(())
+    context.board.stage(method.name, side.name(), || step(context))
 }

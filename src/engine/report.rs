@@ -8,13 +8,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::Job;
-use crate::certify::{Argument, Bounds, Certificate, cover_cost};
-use crate::exact::{Outcome, Script};
+use crate::certify::{Argument, Bounds, Certificate};
 use crate::files::Output;
 use crate::formats;
-use crate::method::Board;
-use crate::model::{Col, Error, Kind, Problem, Progress, Result, Row, Stop};
+use crate::method::{Board, Journal};
+use crate::model::{Col, Error, Kind, Problem, Progress, Result, Row};
+use crate::tree::{Outcome, ProofLog};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -103,14 +102,14 @@ pub struct Report {
 #[derive(Clone, Debug)]
 enum Tree {
     Unneeded,
-    Proven(Script),
+    Proven(ProofLog),
     /// The bound rests on a tree whose proof was not kept.
     Forgotten,
 }
 
 impl Report {
     /// A report without results.
-    pub(super) fn blank(job: &Job, problem: &Problem, device: String) -> Self {
+    pub(super) fn blank(problem: &Problem, device: String, seed: u64) -> Self {
         Self {
             instance: problem.source.name.clone(),
             format: problem.source.format,
@@ -128,8 +127,8 @@ impl Report {
             uncoverable_row: None,
             seconds: 0.0,
             device,
-            threads: job.pool.current_num_threads(),
-            seed: job.settings.seed,
+            threads: rayon::current_num_threads(),
+            seed,
             iterations: 0,
             nodes: 0,
             version: env!("CARGO_PKG_VERSION"),
@@ -143,31 +142,27 @@ impl Report {
         }
     }
 
-    pub(super) fn infeasible(mut self, job: &Job, problem: &Problem, row: Row) -> Self {
+    pub(super) fn infeasible(mut self, problem: &Problem, row: Row, journal: &Journal) -> Self {
         self.status = Status::Infeasible;
         (self.lower_bound, self.relaxation_bound) = (f64::INFINITY, f64::INFINITY);
         self.uncoverable_row = Some(problem.row_name(row));
-        self.timed(job)
+        self.timed(journal)
     }
 
     /// Fills in what the cover and the multipliers on `board` prove, and the `tree`.
-    pub(super) fn certified(
-        mut self,
-        job: &Job,
-        board: Board,
-        tree: Outcome,
-        stop: Option<Stop>,
-    ) -> Self {
+    pub(super) fn certified(mut self, board: Board, tree: Outcome, journal: &Journal) -> Self {
         const VALID: &str = "methods offer only what is valid";
-        let problem = board.problem();
-        let cost = |cover: &Arc<Vec<Col>>| cover_cost(problem, cover).expect(VALID);
-        let cover = (tree.solution.map(Arc::new).into_iter().chain(board.cover()))
-            .reduce(|own, other| std::cmp::min_by_key(own, other, cost));
+        let (problem, cover, run) = (board.problem(), board.cover(), journal.run());
+        let unproven = match board.is_closed() {
+            false if run.is_interrupted() => Status::Interrupted,
+            false if run.budget().has_run_out() => Status::TimeLimit,
+            _ => Status::Bounded,
+        };
         let (mut multipliers, proof) = (board.multipliers(), board.proof());
         drop(board);
         let evaluate = |multipliers: &[f64], argument: Option<&Argument>| {
             let cover = cover.as_deref().map(Vec::as_slice);
-            job.journal
+            journal
                 .phase("certify", || Bounds::evaluate(problem, cover, multipliers, argument))
                 .expect(VALID)
         };
@@ -189,29 +184,27 @@ impl Report {
         let lower = self.lower_bound;
         self.ratio = self.upper_bound.filter(|_| lower > 0.0).map(|upper| upper / lower);
         self.gap = self.upper_bound.map(|upper| (upper - lower) / upper.abs().max(lower.abs()));
-        self.status = match stop {
-            _ if bounds.is_infeasible() => Status::Infeasible,
-            _ if bounds.is_optimal() => {
-                (self.ratio, self.gap) = (Some(1.0), Some(0.0));
-                Status::Optimal
-            }
-            Some(Stop::Interrupted) => Status::Interrupted,
-            Some(Stop::TimeLimit) => Status::TimeLimit,
-            None => Status::Bounded,
+        self.status = if bounds.is_infeasible() {
+            Status::Infeasible
+        } else if bounds.is_optimal() {
+            (self.ratio, self.gap) = (Some(1.0), Some(0.0));
+            Status::Optimal
+        } else {
+            unproven
         };
         self.cover = cover.map(|cover| cover.iter().map(|column| column.0).collect());
         self.cover.iter_mut().for_each(|cover| cover.sort_unstable());
         self.multipliers = Arc::unwrap_or_clone(multipliers);
         self.multipliers.iter_mut().for_each(|y| *y = kind.oriented(*y));
-        self.history = job.journal.history(self.lower_bound, self.upper_bound);
-        self.timed(job)
+        self.history = journal.history(self.lower_bound, self.upper_bound);
+        self.timed(journal)
     }
 
-    fn timed(self, job: &Job) -> Self {
+    fn timed(self, journal: &Journal) -> Self {
         Self {
-            seconds: job.run.seconds(),
-            iterations: job.run.iterations(),
-            phases: job.journal.phases(),
+            seconds: journal.run().budget().elapsed().as_secs_f64(),
+            iterations: journal.run().iterations(),
+            phases: journal.phases(),
             ..self
         }
     }
@@ -269,7 +262,7 @@ impl Report {
         };
         match &self.tree {
             Tree::Unneeded => certificate.write(out, None),
-            Tree::Proven(script) => certificate.write(out, Some(&|out| script.copy_to(out))),
+            Tree::Proven(log) => certificate.write(out, Some(&|out| log.copy_to(out))),
             Tree::Forgotten => Err(io::Error::other("the proof of the tree was not kept")),
         }
     }
@@ -278,26 +271,5 @@ impl Report {
         let cover =
             self.cover.as_ref().ok_or_else(|| io::Error::other("there is no cover to write"))?;
         formats::write_cover(problem, &cover.iter().copied().map(Col).collect::<Vec<_>>(), out)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::engine::Settings;
-    use crate::model::samples;
-
-    #[test]
-    fn the_report_takes_the_cheaper_of_the_trees_cover_and_the_boards() {
-        let problem = samples::matrix(&[1.0, 2.0], &[&[0, 1]]);
-        for [own, other] in [[Col(0), Col(1)], [Col(1), Col(0)]] {
-            let (job, board) =
-                (Job::start(&Settings::default()).unwrap(), Board::new(&problem, None, 0.0));
-            board.offer_cover(vec![other]);
-            let tree = Outcome { solution: Some(vec![own]), ..Outcome::default() };
-            let report =
-                Report::blank(&job, &problem, String::new()).certified(&job, board, tree, None);
-            assert_eq!(report.upper_bound, Some(1.0));
-        }
     }
 }

@@ -11,11 +11,10 @@ use std::num::NonZeroU32;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cuts::{Cut, Pool};
-use super::pdhg::TOLERANCE;
+use super::convergence::TOLERANCE;
+use super::pool::{Cut, Pool};
 use super::prover::Prover;
-use super::{check_size, linear_bound};
-use crate::certify::argument::{Budget, Derivation, Diagram};
+use crate::certify::argument::{Allowance, Derivation, Diagram};
 use crate::method::{Method, Scope};
 use crate::model::{Col, Id, Problem, Row, Run};
 
@@ -34,10 +33,10 @@ pub(super) const METHOD: Method = Method {
         }
         let iterations = parameters.take("iterations")?.map_or(300, NonZeroU32::get);
         Ok(Box::new(move |context| {
-            check_size(context.problem, "`decomposition`")?;
-            linear_bound(context, TOLERANCE)?;
-            let (prover, y) = (Prover::new(context, WORK), context.board.multipliers());
-            decompose(&prover, (context.problem, &y), (rows, iterations), f64::NEG_INFINITY);
+            if let Some(prover) = Prover::after_lp(context, "`decomposition`", TOLERANCE, WORK)? {
+                let y = context.board.multipliers();
+                decompose(&prover, (context.problem, &y), (rows, iterations), f64::NEG_INFINITY);
+            }
             Ok(())
         }))
     },
@@ -129,7 +128,7 @@ fn as_cuts<'a>(
         let coefficients: Vec<u32> = costs.iter().map(|cost| (cost * GRAINS) as u32).collect();
         let Ok((cut, least)) = diagram.cut(&coefficients) else { continue };
         if cut.side > 0 {
-            let steps = (diagram.steps() + Budget::STORED * cut.terms.len()) as u64;
+            let steps = (diagram.steps() + Allowance::STORED * cut.terms.len()) as u64;
             let rows = rows.iter().map(|row| row.0).collect();
             let y = least as f64 / f64::from(cut.side) * unit / f64::from(GRAINS);
             let derivation = Derivation::Block { rows, coefficients };

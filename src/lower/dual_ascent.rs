@@ -1,8 +1,7 @@
 //! Paixão's dual ascent (procedure 2.9): a greedy cover whose rows share the cost of each column.
 
-use super::polish::polish;
 use crate::method::scores::{Construction, Focus, Score};
-use crate::method::{Context, Method, Scope};
+use crate::method::{Context, Method, Scope, polish};
 
 pub(super) const METHOD: Method = Method {
     name: "dual-ascent",

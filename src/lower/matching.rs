@@ -1,7 +1,7 @@
 //! In the plane, lines are the vertices of a bipartite graph and points its edges, so a maximum
 //! matching is an optimal bound (Akter's thesis, section 3.4.1).
 
-use crate::method::{Flow, Method, Scope};
+use crate::method::{Context, Flow, Method, Scope};
 
 pub(super) const METHOD: Method = Method {
     name: "matching",
@@ -9,10 +9,8 @@ pub(super) const METHOD: Method = Method {
     parameters: &[],
     scope: Scope::PLANAR_POINTS,
     configure: |_| {
-        Ok(Box::new(|context| {
-            context
-                .board
-                .offer_multipliers(Flow::of(context.problem, &context.run).into_multipliers());
+        Ok(Box::new(|Context { problem, board, run, .. }| {
+            board.offer_multipliers(Flow::of(problem, run).into_multipliers());
             Ok(())
         }))
     },

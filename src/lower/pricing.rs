@@ -1,13 +1,11 @@
 //! The LP bound of a wide matrix. Few of its columns matter, so PDHG runs on a core of them, and
 //! the others are priced now and then.
 
-use super::ascent::BLOCK;
-use super::even_shares;
-use super::pdhg::StopRule;
-use super::polish::polish;
+use super::ascent::{BLOCK, drive};
+use super::convergence::StopRule;
 use crate::device::{Estimate, Iterate};
-use crate::method::Context;
-use crate::model::{Kind, Part, Problem, Result};
+use crate::method::{Context, polish};
+use crate::model::{Col, Kind, Part, Problem, Result};
 use crate::reduce::best_of_each_row;
 
 /// How many columns of least reduced cost each row puts into the core.
@@ -20,14 +18,19 @@ pub(crate) fn is_wide(problem: &Problem) -> bool {
     problem.column_count() >= 4 * problem.row_count()
 }
 
-/// Iterates until the bound on all columns is within about `tolerance` of the LP.
-pub(crate) fn converge(context: &Context, tolerance: f64) -> Result<()> {
+/// Iterates until the bound on all columns meets `rule`, and returns where it ended.
+pub(super) fn converge(
+    context: &Context,
+    rule: &mut StopRule,
+    start: Option<Iterate>,
+) -> Result<Option<Iterate>> {
     let Context { problem, board, device, run, .. } = context;
-    let mut rule = StopRule::new(tolerance);
-    let mut x = vec![0.0_f32; problem.column_count()];
-    let mut y = first_guess(problem);
-    let (mut weight, mut blocks) = (None, 1);
-    while !context.is_over() {
+    let (mut x, mut y, mut weight) = match start {
+        Some(Iterate { x, y, weight }) => (x, y, Some(weight)),
+        None => (vec![0.0; problem.column_count()], first_guess(problem), None),
+    };
+    let (mut blocks, mut is_met) = (1, false);
+    while !is_met && !context.is_over() {
         let reduced = problem.reduced_costs(&y);
         let mut kept = best_of_each_row(problem, &reduced, COLUMNS_PER_ROW);
         kept.iter_mut().zip(&x).for_each(|(kept, &x)| *kept |= x > 0.0);
@@ -44,35 +47,36 @@ pub(crate) fn converge(context: &Context, tolerance: f64) -> Result<()> {
             weight,
         });
         let mut pdhg = matrix.pdhg(start.as_ref())?;
-        for block in 1.. {
-            let on_core = pdhg.advance(BLOCK, run)?;
-            run.count_iterations(on_core.iterations);
+        let mut block = 0;
+        drive(&mut *pdhg, run, (u32::MAX, BLOCK), |pdhg, on_core| {
+            block += 1;
             if block % blocks != 0 && !run.should_stop() {
-                continue;
+                return Ok(Some(BLOCK));
             }
             let bound = board.offer_multipliers(pdhg.multipliers()?);
             let estimate =
                 Estimate { iterations: blocks * BLOCK, bound: board.relaxation(), ..on_core };
-            if rule.is_met(estimate, board) || context.is_over() {
-                return Ok(());
-            }
+            is_met = rule.stops_at(estimate, board);
             // Change the core once the columns outside it cost more than the iterations still to come.
-            if on_core.bound - bound
-                > 0.5 * (on_core.ceiling - on_core.bound).max(0.0) + 0.1 * tolerance * bound.abs()
-            {
-                break;
-            }
-        }
+            let to_come = 0.5 * (on_core.ceiling - on_core.bound).max(0.0);
+            let is_stale =
+                on_core.bound - bound > to_come + 0.1 * rule.tolerance * board.scale(bound);
+            Ok((!is_met && !is_stale && !board.is_closed()).then_some(BLOCK))
+        })?;
         let end = pdhg.iterate()?;
         core.columns.iter().zip(end.x).for_each(|(&column, value)| x[column] = value);
         (y, weight, blocks) = (end.y, Some(end.weight), (blocks + 1).min(BLOCKS_PER_PRICING));
     }
-    Ok(())
+    Ok(weight.map(|weight| Iterate { x, y, weight }))
 }
 
-/// Each row pays its even share, and then what it can.
+/// Each row pays the least share of a column that its rows split evenly, and then what it can.
 fn first_guess(problem: &Problem) -> Vec<f64> {
-    let mut y = even_shares(problem);
+    let shares: Vec<f64> = (problem.columns().iter().zip(problem.costs()))
+        .map(|((_, rows), cost)| cost / rows.len() as f64)
+        .collect();
+    let least = |(_, columns): (_, &[Col])| columns.iter().map(|&j| shares[j]).reduce(f64::min);
+    let mut y: Vec<f64> = problem.rows().iter().map(|row| least(row).unwrap_or(0.0)).collect();
     if problem.kind() != Kind::Packing {
         polish(problem, &mut y);
     }

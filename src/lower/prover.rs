@@ -3,56 +3,89 @@
 
 use std::cell::Cell;
 
-use super::cuts::Pool;
+use super::ascent::{BLOCK, drive};
+use super::lp::lp_bound;
+use super::pool::Pool;
 use crate::certify::Argument;
-use crate::certify::argument::{Budget, Core, Cuts, Product, relaxed_value};
+use crate::certify::argument::{Allowance, Core, Cuts, Product, relaxed_value};
 use crate::device::Pdhg;
-use crate::method::{Context, Proof, finished, pass};
-use crate::model::{Col, Part, Problem, Result};
+use crate::method::{Context, Proof};
+use crate::model::{Col, Error, Part, Problem, Result, Task};
 
+/// The largest instance for cuts, lifts and blocks. They keep several copies of it, and lay it out
+/// anew in steps that cannot be interrupted.
+pub(super) const MAX_NONZEROS: usize = 10_000_000;
+
+/// Is given the columns of each rounded solution, the surest first.
+pub(crate) type Rounder<'c> = Option<&'c dyn Fn(Vec<Col>)>;
+
+#[derive(Clone)]
 pub(super) struct Prover<'a, 'c> {
     pub(super) context: Context<'a>,
+    pub(super) rounder: Rounder<'c>,
     /// The core that the work is on, unless it is on the whole instance.
     core: Option<(&'c Core, &'c Part)>,
     /// No bound on the core proves more than this.
     ceiling: f64,
     /// The LP's multipliers of the whole instance.
     multipliers: Vec<f64>,
-    offers_covers: bool,
     /// How many more entries of a matrix may be visited.
     work: Cell<u64>,
 }
 
 impl<'a, 'c> Prover<'a, 'c> {
-    /// How many [passes](pass) it takes to set up the first program, and to price its solution.
-    pub(super) const SETUP: f64 = 6.0;
-
-    /// `work` counts only where the run has no time limit.
+    /// From the multipliers on the board.
     pub(super) fn new(context: &Context<'a>, work: u64) -> Self {
-        let run = context.run.sooner_by(2 * pass(context.problem));
-        Self {
-            context: Context::new(context.board, context.device, run),
-            core: None,
-            ceiling: f64::INFINITY,
-            multipliers: context.board.multipliers().to_vec(),
-            offers_covers: true,
-            work: Cell::new(if context.run.remaining().is_some() { u64::MAX } else { work }),
+        let (multipliers, work) = (context.board.multipliers().to_vec(), Cell::new(work));
+        // Pricing a program's solution and checking its proof take about as long as a node does.
+        let context = context.leaving(&[Task::Node]);
+        Self { context, rounder: None, core: None, ceiling: f64::INFINITY, multipliers, work }
+    }
+
+    /// For a named `method`: solves the LP to this `tolerance` first. None if that leaves no time
+    /// to set a program up. `work` counts only where the run has no time limit.
+    pub(super) fn after_lp(
+        context: &Context<'a>,
+        method: &str,
+        tolerance: f64,
+        work: u64,
+    ) -> Result<Option<Self>> {
+        let (instance, nonzeros) = (&context.problem.source.name, context.problem.nonzero_count());
+        if nonzeros > MAX_NONZEROS {
+            return Err(Error::Limit(format!(
+                "{instance}: {method} takes up to {MAX_NONZEROS} nonzeros, not {nonzeros}"
+            )));
+        }
+        lp_bound(context, tolerance)?;
+        let work = if context.run.is_limited() { u64::MAX } else { work };
+        Ok(context.has_time_for(&[Task::Node; 2]).then(|| Self::new(context, work)))
+    }
+
+    /// The same for a `core`, outside which no cover costs less than `ceiling`.
+    pub(super) fn on(self, core: (&'c Core, &'c Part), ceiling: f64) -> Self {
+        Self { core: Some(core), ceiling, ..self }
+    }
+
+    /// A pool without cuts.
+    pub(super) fn pool(&self) -> Pool<'c>
+    where
+        'a: 'c,
+    {
+        match self.core {
+            Some((_, part)) => Pool::new(
+                &part.problem,
+                part.rows.iter().map(|&row| self.multipliers[row]).collect(),
+            ),
+            None => Pool::new(self.context.problem, self.multipliers.clone()),
         }
     }
 
-    /// The same for a `core` of the `multipliers`, outside which no cover costs less than `ceiling`.
-    /// It only improves on a cover: without one, the run wants none, or that of a named method.
-    pub(super) fn on(self, core: (&'c Core, &'c Part), multipliers: &[f64], ceiling: f64) -> Self {
-        let offers_covers = self.context.board.cover().is_some();
-        Self { core: Some(core), ceiling, offers_covers, multipliers: multipliers.to_vec(), ..self }
-    }
-
-    /// Does `stage` with only this `share` of the time or work that is left.
-    pub(super) fn with_share<T>(&self, share: f64, stage: impl FnOnce(&Self) -> T) -> T {
+    /// Does `step` with only this `share` of the time or work that is left.
+    pub(super) fn with_share<T>(&self, share: f64, step: impl FnOnce(&Self) -> T) -> T {
         let work = (self.work.get() as f64 * share) as u64;
-        let (context, multipliers) = (self.context.share(share), self.multipliers.clone());
-        let part = Self { context, multipliers, work: Cell::new(work), ..*self };
-        let outcome = stage(&part);
+        let part =
+            Self { context: self.context.share(share), work: Cell::new(work), ..self.clone() };
+        let outcome = step(&part);
         self.spend(work - part.work.get());
         outcome
     }
@@ -61,17 +94,14 @@ impl<'a, 'c> Prover<'a, 'c> {
         self.work.set(self.work.get().saturating_sub(work));
     }
 
-    /// The work that is left, or about what the time that is left allows.
+    /// The work that is left, within what the time that is left allows.
     pub(super) fn work_left(&self) -> u64 {
-        const PER_SECOND: f64 = 1e9;
-        let in_time = |left: std::time::Duration| (left.as_secs_f64() * PER_SECOND) as u64;
-        self.context.run.remaining().map_or(self.work.get(), in_time)
+        self.work.get().min(self.context.run.work_left())
     }
 
     /// The most that a proof should take to check: the report does that after the search has ended.
     pub(super) fn proof_steps(&self) -> u64 {
-        let most = Budget::new(self.context.problem).total() / 2;
-        self.context.run.remaining().map_or(most, |_| most.min(self.work_left() / 16))
+        (Allowance::new(self.context.problem).total() / 2).min(self.context.run.work_left() / 16)
     }
 
     /// What there is to gain above `bound`. Few gaps close by more than a twentieth of it.
@@ -81,10 +111,10 @@ impl<'a, 'c> Prover<'a, 'c> {
 
     /// Whether the run must stop, or `bound` is all that could be wanted.
     pub(super) fn is_over(&self, bound: f64) -> bool {
-        let board = self.context.board;
-        self.work.get() == 0
-            || self.context.is_over()
-            || board.is_closed_by(bound.min(self.ceiling))
+        let Self { context, work, .. } = self;
+        work.get() == 0
+            || context.is_over()
+            || context.board.is_closed_by(bound.min(self.ceiling))
             || self.is_capped(bound)
     }
 
@@ -106,60 +136,56 @@ impl<'a, 'c> Prover<'a, 'c> {
         const SETTLED: u32 = 600;
         /// The device's estimate may be this much too high.
         const ROUNDING: f64 = 1e-5;
-        let (run, mut left) = (&self.context.run, limit);
-        while left > 0 {
-            let estimate = pdhg.advance(left.min(super::ascent::BLOCK), run)?;
-            left -= estimate.iterations;
-            run.count_iterations(estimate.iterations);
+        let mut iterations = 0;
+        drive(pdhg, &self.context.run, (limit, BLOCK), |_, estimate| {
+            iterations += estimate.iterations;
             self.spend(2 * entries as u64 * u64::from(estimate.iterations));
-
-            let gap = (estimate.ceiling - estimate.bound).abs();
-            let is_near = gap <= tolerance * estimate.bound && estimate.shortfall <= tolerance;
-            let is_futile = limit - left >= SETTLED && estimate.ceiling < known;
-            if is_near || is_futile || self.is_over(estimate.bound * (1.0 - ROUNDING)) {
-                break;
-            }
-        }
-        Ok(())
+            let (gap, scale) = (
+                (estimate.ceiling - estimate.bound).abs(),
+                self.context.board.scale(estimate.bound),
+            );
+            let is_near = gap <= tolerance * scale && estimate.shortfall <= tolerance;
+            let is_futile = iterations >= SETTLED && estimate.ceiling < known;
+            let is_done = is_near || is_futile || self.is_over(estimate.bound * (1.0 - ROUNDING));
+            Ok((!is_done).then_some(BLOCK))
+        })
     }
 
     /// Puts on the board what `pool` and `products` prove, and returns their bound on the core.
     pub(super) fn offer(&self, pool: &Pool, products: Vec<Product>) -> f64 {
-        let Context { problem, board, .. } = self.context;
-        let mut budget = Budget::new(problem);
-        let value = (budget.spend(pool.steps() as usize))
-            .and_then(|()| relaxed_value(pool.problem, &pool.system, &pool.y, &products, budget));
+        let Context { problem, board, ref run, .. } = self.context;
+        let mut allowance = Allowance::new(problem);
+        let (value, time) = run.budget().measure(|| {
+            allowance.spend(pool.steps() as usize)?;
+            relaxed_value(pool.problem, &pool.system, &pool.y, &products, allowance)
+        });
         // A proof that would take too long to check is of no use.
         let value = value.map_or(0.0, |value| value.floor());
         let bound = value.min(self.ceiling);
         if bound > board.proof().map_or(board.relaxation(), |proof| proof.bound) {
-            let core = self.core.map(|(core, _)| core.clone());
-            let cuts = Cuts {
-                core,
-                derivations: pool.derivations(),
-                multipliers: pool.y.clone(),
-                products,
-            };
-            let (multipliers, argument) = (self.multipliers.clone(), Argument::Cuts(cuts));
-            board.offer_proof(Proof { bound, multipliers, argument });
+            let (core, derivations) = (self.core.map(|(core, _)| core.clone()), pool.derivations());
+            let argument =
+                Argument::Cuts(Cuts { core, derivations, multipliers: pool.y.clone(), products });
+            // The report also derives the cuts and the core again.
+            let derive = run.budget().time_for(Task::Pass, pool.steps() as usize);
+            let check = time + derive + self.context.time_for(&[Task::Certify; 2]);
+            board.offer_proof(
+                Proof { bound, multipliers: self.multipliers.clone(), argument },
+                check,
+            );
         }
         value
     }
 
-    /// Offers a cover in which each row of `problem`, the instance that the work is on, has taken its
-    /// column of the largest fraction.
+    /// Has each row of `problem`, the instance that the work is on, take its column of the largest
+    /// fraction, and hands those to the rounder.
     pub(super) fn round(&self, problem: &Problem, fractions: &[f32]) {
-        if !self.offers_covers {
-            return;
-        }
+        let Some(rounder) = self.rounder else { return };
         let by_fraction = |a: &Col, b: &Col| fractions[*a].total_cmp(&fractions[*b]).then(b.cmp(a));
         let largest = |(_, columns): (_, &[Col])| columns.iter().copied().max_by(by_fraction);
         let mut columns: Vec<Col> = problem.rows().iter().filter_map(largest).collect();
         columns.sort_by(|a, b| by_fraction(b, a));
         columns.dedup();
-        if let Some((_, part)) = self.core {
-            columns = part.in_whole(&columns).collect();
-        }
-        self.context.board.offer_cover(finished(self.context.problem, columns));
+        rounder(self.core.map_or(columns.clone(), |(_, part)| part.in_whole(&columns).collect()));
     }
 }

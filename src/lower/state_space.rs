@@ -7,8 +7,8 @@
 
 use std::num::NonZeroU32;
 
-use super::linear_bound;
-use super::pdhg::TOLERANCE;
+use super::convergence::TOLERANCE;
+use super::lp::lp_bound;
 use crate::certify::Argument;
 use crate::certify::argument::{Knapsack, StateSpace};
 use crate::method::{Context, Method, Proof, Scope};
@@ -40,7 +40,7 @@ pub(super) const METHOD: Method = Method {
                     problem.column_count()
                 )));
             }
-            linear_bound(context, TOLERANCE)?;
+            lp_bound(context, TOLERANCE)?;
             for &relaxation in relaxations {
                 ascend(context, relaxation, iterations);
             }
@@ -106,8 +106,8 @@ pub(super) fn ascend(context: &Context, relaxation: Relaxation, iterations: u32)
     }
     if let Some((_, multipliers, argument)) = best.filter(|best| best.0 > board.lower()) {
         let argument = Argument::StateSpace(argument);
-        if let Ok(bound) = argument.bound(problem, &multipliers) {
-            board.offer_proof(Proof { bound: bound.floor(), multipliers, argument });
+        if let (Ok(bound), check) = run.budget().measure(|| argument.bound(problem, &multipliers)) {
+            board.offer_proof(Proof { bound: bound.floor(), multipliers, argument }, check);
         }
     }
 }

@@ -1,9 +1,10 @@
-//! Bounds above the LP, for `auto` and the root of a search.
+//! Bounds above the LP, each as far as it pays.
 
-use super::cuts::{Family, Pool, tighten};
+use super::cuts::{Family, tighten};
 use super::decomposition::decompose;
 use super::lift::{self, Solver};
-use super::prover::Prover;
+use super::pool::Pool;
+use super::prover::{MAX_NONZEROS, Prover, Rounder};
 use super::state_space::{self, Relaxation};
 use crate::certify::argument::{Core, Diagram};
 use crate::method::Context;
@@ -11,32 +12,32 @@ use crate::model::{Col, Part, Problem, Result, Run};
 use crate::reduce::presolve;
 
 /// Starts from the LP multipliers on the board, tries each stronger relaxation cheaply, and goes on
-/// with those that gain. It spends the time of `context`, or without a limit visits about `work`
+/// with those that gain. It spends the time of `context`, but visits no more than about `work`
 /// entries of the matrix. The best proof ends up on the board.
-pub(crate) fn strengthen(context: &mut Context, work: u64) -> Result<()> {
+pub(crate) fn strengthen(context: &Context, work: u64, rounder: Rounder) -> Result<()> {
     /// Fewer passes over the instance than this are not enough for a trial.
     const MIN_PASSES: u64 = 1000;
     /// The state space is tried on up to so many rows times columns.
     const SMALL: usize = 1 << 16;
     let Context { problem, board, .. } = *context;
-    let mut left = Prover::new(context, work).work_left();
+    let mut left = work;
     if !problem.is_plain_cover()
         || context.is_over()
-        || problem.nonzero_count() > super::MAX_NONZEROS
-        || left < MIN_PASSES * problem.nonzero_count() as u64
+        || problem.nonzero_count() > MAX_NONZEROS
+        || work.min(context.run.work_left()) < MIN_PASSES * problem.nonzero_count() as u64
     {
         return Ok(());
     }
-    context.unload();
+
     if state_space::fits(problem, SMALL) {
         state_space::ascend(context, Relaxation::Weights, 1);
     }
     let y = board.multipliers();
     let mut width = 2 * problem.row_count() + 100;
     while let Some((core, part, ceiling)) = choose_core(context, &y, width) {
-        let prover = Prover::new(context, left).on((&core, &part), &y, ceiling);
-        let pool = Pool::new(&part.problem, part.rows.iter().map(|&row| y[row]).collect());
-        let bound = strengthen_core(&prover, pool)?;
+        let mut prover = Prover::new(context, left).on((&core, &part), ceiling);
+        prover.rounder = rounder;
+        let bound = strengthen_core(&prover, prover.pool())?;
         left = prover.work_left();
         if !prover.is_capped(bound) || prover.is_over(0.0) || width >= problem.column_count() {
             break;
@@ -94,7 +95,7 @@ fn strengthen_core(prover: &Prover, pool: Pool) -> Result<f64> {
 fn choose_core(context: &Context, y: &[f64], width: usize) -> Option<(Core, Part, f64)> {
     let Context { problem, board, run, .. } = context;
     let reduced = problem.reduced_costs(y);
-    let mut threshold = board.upper() - board.granule().unwrap_or(0.0) - problem.lagrangean(y);
+    let mut threshold = board.upper() - board.integer_gcd().unwrap_or(0.0) - problem.lagrangean(y);
     if width < reduced.len() {
         threshold = threshold.min(*reduced.clone().select_nth_unstable_by(width, f64::total_cmp).1);
     }
@@ -103,7 +104,8 @@ fn choose_core(context: &Context, y: &[f64], width: usize) -> Option<(Core, Part
         columns.iter().map(|&column| reduced[column]).fold(f64::INFINITY, f64::min)
     };
     let threshold = problem.rows().iter().map(least).fold(threshold.max(0.0), f64::max);
-    let threshold = Some(threshold + 1e-6 * board.relaxation().abs()).filter(|t| t.is_finite());
+    let threshold =
+        Some(threshold + 1e-6 * board.scale(board.relaxation())).filter(|t| t.is_finite());
 
     let rows = problem.rows().keys().map(|row| row.0).collect();
     let mut core = Core { threshold, rows, dominated: Vec::new() };

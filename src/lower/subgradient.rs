@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use rand::RngExt;
 
-use super::ascent::{BLOCK, drive};
+use super::ascent::{BLOCK, raise_bound};
 use crate::device::Schedule;
 use crate::method::{Context, Method, Scope};
 use crate::model::{Parameters, Problem, Result, Run};
@@ -72,5 +72,5 @@ fn ascend(context: &Context, recipe: Recipe) -> Result<()> {
     let start = random_start(context.problem, &context.run);
     let mut ascent = context.matrix()?.subgradient(&start, recipe.schedule(context.problem))?;
     drop(start);
-    drive(context, &mut *ascent, recipe.iterations, BLOCK, |_| BLOCK)
+    raise_bound(context, &mut *ascent, (recipe.iterations, BLOCK), |_| Some(BLOCK))
 }

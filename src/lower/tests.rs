@@ -6,8 +6,8 @@ use rand::seq::SliceRandom;
 use super::*;
 use crate::certify::{cover_cost, lagrangean_bound};
 use crate::device::Cpu;
-use crate::method::Board;
-use crate::model::{Parameters, Run, samples};
+use crate::method::{Board, Context};
+use crate::model::{Parameters, Problem, Run, samples};
 
 /// What `method` proves exactly, by a proof that has been through JSON. `auto` has the LP first.
 fn proven(problem: &Problem, method: &str) -> f64 {
@@ -16,14 +16,15 @@ fn proven(problem: &Problem, method: &str) -> f64 {
 
 fn proven_with(board: &Board, method: &str) -> f64 {
     let (problem, cpu) = (board.problem(), Cpu::detect());
-    let mut context = Context::new(board, &cpu, Run::unlimited());
+    let context = Context::new(board, &cpu, Run::unlimited());
     let (name, list) = method.split_once(':').unwrap_or((method, ""));
     if let Some(found) = METHODS.iter().find(|known| known.name == name) {
         let step = (found.configure)(&mut Parameters::parse(method, list).unwrap()).unwrap();
-        step(&mut context).unwrap();
+        step(&context).unwrap();
     } else {
-        linear_bound(&context, pdhg::TOLERANCE).unwrap();
-        stronger::strengthen(&mut context, 200_000_000).unwrap();
+        lp_bound(&context, TOLERANCE).unwrap();
+        strengthen(&context, 200_000_000, Some(&|columns| context.offer_repaired(columns)))
+            .unwrap();
     }
     if let Some(cover) = board.cover() {
         cover_cost(problem, &cover).unwrap();
@@ -197,15 +198,5 @@ fn an_instance_without_rows_has_the_bound_zero() {
         ] {
             assert_eq!(proven(&samples::matrix(costs, &[]), method), 0.0);
         }
-    }
-}
-
-#[test]
-fn even_shares_leave_no_reduced_cost_negative() {
-    let problem = samples::matrix(&[6.0, 4.0, 1.0], &[&[0], &[0, 1], &[0, 1, 2]]);
-    assert_eq!(super::even_shares(&problem), [2.0, 2.0, 1.0]);
-    for problem in (0..100).map(samples::tiny) {
-        let reduced = problem.reduced_costs(&super::even_shares(&problem));
-        assert!(reduced.iter().all(|&cost| cost > -1e-9));
     }
 }

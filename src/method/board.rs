@@ -1,13 +1,17 @@
 //! The best cover and multipliers so far, which all methods of a run share.
 //!
-//! Values here are in floating point, and only steer the search. What is reported is evaluated
-//! again, exactly, from the cover and the multipliers.
+//! Covers are compared exactly. Bounds here are in floating point, and only steer the search: what
+//! is reported is evaluated again, exactly, from the multipliers and the proof.
 
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
-use super::Journal;
-use crate::certify::{Argument, granule};
+use super::journal::Journal;
+use super::polish::polish;
+use super::reserve;
+use crate::certify::{Argument, Exact, exact_cost, integer_gcd};
 use crate::model::{Col, Kind, Problem};
+use crate::reduce::Reduction;
 
 /// A bound beyond what multipliers prove alone.
 #[derive(Clone, Debug)]
@@ -20,8 +24,8 @@ pub(crate) struct Proof {
 }
 
 struct Best {
-    cover: Option<Arc<Vec<Col>>>,
-    /// The cost of the cover. Infinite without one, unless a cover is known outside this board.
+    cover: Option<(Arc<Vec<Col>>, Exact)>,
+    /// The cost of the cover, rounded up. Infinite without one.
     upper: f64,
     /// None stands for all zero.
     multipliers: Option<Arc<Vec<f64>>>,
@@ -33,10 +37,13 @@ struct Best {
 
 pub(crate) struct Board<'a> {
     problem: &'a Problem,
+    /// Only the board that will be reported has one.
     journal: Option<&'a Journal>,
+    /// For a [view](Self::view), the board that keeps its covers, and the way there.
+    whole: Option<(&'a Self, Option<&'a Reduction>)>,
     /// What the columns that were fixed outside this instance cost.
     offset: f64,
-    granule: Option<f64>,
+    integer_gcd: Option<f64>,
     /// The least and the most that a set of columns can cost.
     costs: (f64, f64),
     /// The gap at which the user is content.
@@ -50,93 +57,111 @@ impl<'a> Board<'a> {
     /// The same for a device's estimate.
     const DEVICE_ROUNDING: f64 = 1e-6;
 
-    /// A board whose improvements go into `journal`.
+    /// A board whose improvements go into `journal`, and whose results its budget reserves for.
     pub(crate) fn new(problem: &'a Problem, journal: Option<&'a Journal>, gap: f64) -> Self {
         let costs = (problem.coefficients())
             .fold((0.0, 0.0), |(least, most), cost| (least + cost.min(0.0), most + cost.max(0.0)));
-        let best = Best {
-            cover: None,
-            upper: f64::INFINITY,
-            multipliers: None,
-            relaxation: costs.0,
-            proof: None,
-            lower: costs.0,
-        };
-        Self {
-            problem,
-            journal,
-            offset: 0.0,
-            granule: granule(problem),
-            costs,
-            gap,
-            best: Mutex::new(best),
+        let (upper, lower) = (f64::INFINITY, costs.0);
+        let best =
+            Best { cover: None, upper, multipliers: None, relaxation: lower, proof: None, lower };
+        let (integer_gcd, best) = (integer_gcd(problem), Mutex::new(best));
+        let board =
+            Self { problem, journal, whole: None, offset: 0.0, integer_gcd, costs, gap, best };
+        if let Some(journal) = journal {
+            journal.amend(|now| (now.lower, now.upper) = board.reported(lower, upper));
+            reserve::open(journal.budget(), problem);
         }
-    }
-
-    /// A board for what is left of this one's instance after reductions that keep the optimum and
-    /// fix columns that cost `offset`. It takes only covers that would improve on this one's.
-    pub(crate) fn reduced<'b>(&'b self, problem: &'b Problem, offset: f64) -> Board<'b> {
-        let board = Board {
-            offset: self.offset + offset,
-            granule: self.granule,
-            ..Board::new(problem, self.journal, self.gap)
-        };
-        board.best().upper = self.upper() - offset;
         board
     }
 
-    /// A board for some of this one's columns. Its bounds hold for those alone, so they stay out of
-    /// the journal.
-    pub(crate) fn restricted<'b>(&'b self, problem: &'b Problem) -> Board<'b> {
-        let board = Board { journal: None, ..self.reduced(problem, 0.0) };
-        board.note_proven(self.lower());
-        board
+    /// A board for what a `reduction` leaves of this one's instance, whose covers and multipliers
+    /// arrive here at once. Without a reduction only its covers do, so that a cover method can have
+    /// multipliers of its own.
+    pub(crate) fn view(&'a self, reduction: Option<&'a Reduction>) -> Self {
+        let problem = reduction.map_or(self.problem, |reduction| &reduction.rest.problem);
+        let offset = self.offset + reduction.map_or(0.0, |reduction| reduction.offset);
+        let (whole, integer_gcd) = (Some((self, reduction)), self.integer_gcd);
+        Self { whole, offset, integer_gcd, ..Self::new(problem, None, self.gap) }
     }
 
     fn best(&self) -> MutexGuard<'_, Best> {
         self.best.lock().expect("no holder panics")
     }
 
+    fn journal(&self) -> Option<&'a Journal> {
+        self.journal.or_else(|| self.whole?.0.journal())
+    }
+
     pub(crate) fn problem(&self) -> &'a Problem {
         self.problem
     }
 
-    /// Does `work`, and counts its time towards the phase of this `name`.
-    pub(crate) fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        match self.journal {
-            Some(journal) => journal.phase(name, work),
-            None => work(),
-        }
+    /// Does `work` as the stage of this `name`, whose time counts towards `phase`.
+    pub(crate) fn stage<T>(
+        &self,
+        name: &'static str,
+        phase: &'static str,
+        work: impl FnOnce() -> T,
+    ) -> T {
+        let Some(journal) = self.journal() else { return work() };
+        journal.announce(|now| (now.stage, now.method) = (name, name));
+        journal.phase(phase, work)
+    }
+
+    /// Names the `method` that the next improvements come from.
+    pub(crate) fn credit(&self, method: &'static str) {
+        self.journal().iter().for_each(|journal| journal.amend(|now| now.method = method));
+    }
+
+    /// Shows how many `nodes` the tree has by now.
+    pub(crate) fn count_nodes(&self, nodes: u64) {
+        self.journal().iter().for_each(|journal| journal.announce(|now| now.nodes = nodes));
     }
 
     /// What every cover's cost is a multiple of, if the costs are integers.
-    pub(crate) fn granule(&self) -> Option<f64> {
-        self.granule
+    pub(crate) fn integer_gcd(&self) -> Option<f64> {
+        self.integer_gcd
     }
 
-    /// Whether the user is content with bounds that do not meet.
-    pub(crate) fn allows_gap(&self) -> bool {
-        self.gap > 0.0
+    /// The gap at which the user is content.
+    pub(crate) fn allowed_gap(&self) -> f64 {
+        self.gap
     }
 
+    /// The best cover. The view of a reduction has none.
     pub(crate) fn cover(&self) -> Option<Arc<Vec<Col>>> {
-        self.best().cover.clone()
+        match self.whole {
+            Some((whole, None)) => whole.cover(),
+            _ => self.best().cover.as_ref().map(|(cover, _)| Arc::clone(cover)),
+        }
+    }
+
+    /// What [`Self::cover`] costs.
+    pub(crate) fn exact_upper(&self) -> Option<Exact> {
+        match self.whole {
+            Some((whole, None)) => whole.exact_upper(),
+            _ => self.best().cover.as_ref().map(|(_, cost)| cost.clone()),
+        }
     }
 
     pub(crate) fn upper(&self) -> f64 {
-        self.best().upper
+        let of_whole = |(whole, _): (&Self, _)| whole.upper() - (self.offset - whole.offset);
+        self.whole.map_or_else(|| self.best().upper, of_whole)
+    }
+
+    /// The best bound from multipliers, a proof or a search tree, before rounding up.
+    pub(crate) fn lower(&self) -> f64 {
+        let of_whole = |(whole, _): (&Self, _)| whole.lower() - (self.offset - whole.offset);
+        self.whole.map_or(f64::NEG_INFINITY, of_whole).max(self.best().lower)
     }
 
     pub(crate) fn multipliers(&self) -> Arc<Vec<f64>> {
-        self.best()
-            .multipliers
-            .clone()
-            .unwrap_or_else(|| Arc::new(vec![0.0; self.problem.row_count()]))
+        let zeros = || Arc::new(vec![0.0; self.problem.row_count()]);
+        self.best().multipliers.clone().unwrap_or_else(zeros)
     }
 
-    /// Frees the multipliers, once another board has them and nothing will ask this one.
-    pub(crate) fn release_multipliers(&self) {
-        self.best().multipliers = None;
+    pub(crate) fn has_multipliers(&self) -> bool {
+        self.best().multipliers.is_some()
     }
 
     /// The Lagrangean bound of the multipliers.
@@ -144,55 +169,70 @@ impl<'a> Board<'a> {
         self.best().relaxation
     }
 
-    /// The best proof that was offered. The multipliers may be worth more.
+    /// The best proof that was kept. The multipliers may be worth more.
     pub(crate) fn proof(&self) -> Option<Arc<Proof>> {
         self.best().proof.clone()
-    }
-
-    /// The best bound from multipliers, a proof or a search tree, before rounding up.
-    pub(crate) fn lower(&self) -> f64 {
-        self.best().lower
     }
 
     /// The least that a cover can cost, given a Lagrangean `bound`.
     pub(crate) fn rounded_up(&self, bound: f64) -> f64 {
         let slack = Self::ROUNDING * (bound.abs().min(f64::MAX) + self.offset.abs());
-        let rounded = |granule: f64| ((bound - slack) / granule).ceil() * granule;
-        self.granule.map_or(bound, rounded).max(self.costs.0)
+        let rounded = |gcd: f64| ((bound - slack) / gcd).ceil() * gcd;
+        self.integer_gcd.map_or(bound, rounded).max(self.costs.0)
     }
 
-    /// Keeps `cover` if it is the best so far, and says whether it was.
-    pub(crate) fn offer_cover(&self, cover: Vec<Col>) -> bool {
-        let cost = self.problem.cost_of(&cover);
-        let mut best = self.best();
-        let improves = cost < best.upper;
-        if improves {
-            (best.cover, best.upper) = (Some(Arc::new(cover)), cost);
-            drop(best);
-            self.record(f64::NEG_INFINITY, cost);
+    /// What a relative tolerance near `bound` refers to: its size, but no more than so many times
+    /// the gap above it. A cost that every cover pays then hides no progress.
+    pub(crate) fn scale(&self, bound: f64) -> f64 {
+        const GAPS: f64 = 500.0;
+        let gap = (self.upper() - bound).max(self.integer_gcd.unwrap_or(0.0));
+        bound.abs().min(GAPS * gap)
+    }
+
+    /// Keeps `cover` if it is the best so far.
+    pub(crate) fn offer_cover(&self, cover: Vec<Col>) {
+        match self.whole {
+            Some((whole, Some(reduction))) => return whole.offer_cover(reduction.cover(&cover)),
+            Some((whole, None)) => return whole.offer_cover(cover),
+            None => {}
         }
-        improves
+        let cost = exact_cost(self.problem, &cover);
+        let (upper, mut best) = (cost.ceil(), self.best());
+        if best.cover.as_ref().is_none_or(|(_, known)| cost < *known) {
+            (best.cover, best.upper) = (Some((Arc::new(cover), cost)), upper);
+            drop(best);
+            self.record(f64::NEG_INFINITY, upper);
+        }
     }
 
-    /// Keeps the valid `multipliers` unless better ones are known, and returns their bound.
-    pub(crate) fn offer_multipliers(&self, multipliers: Vec<f64>) -> f64 {
-        let bound = self.problem.lagrangean(&multipliers);
-        let mut best = self.best();
-        if bound >= best.relaxation {
-            (best.multipliers, best.relaxation) = (Some(Arc::new(multipliers)), bound);
+    /// Keeps the valid multipliers `y`, unless better ones are known or there is no time left to
+    /// write them. Returns their bound.
+    pub(crate) fn offer_multipliers(&self, y: Vec<f64>) -> f64 {
+        let bound = self.problem.lagrangean(&y);
+        let is_paid_for = |journal: &Journal| reserve::for_multipliers(journal.budget(), &y);
+        if bound >= self.relaxation() && self.journal.is_none_or(is_paid_for) {
+            if let Some((whole, Some(reduction))) = self.whole {
+                let mut feasible = y.clone();
+                polish(self.problem, &mut feasible);
+                whole.offer_multipliers(reduction.multipliers(whole.problem, &feasible));
+            }
+            let mut best = self.best();
+            (best.multipliers, best.relaxation) = (Some(Arc::new(y)), bound);
             drop(best);
             self.note_proven(bound);
         }
         bound
     }
 
-    /// Keeps `proof` unless a better one is known.
-    pub(crate) fn offer_proof(&self, proof: Proof) {
+    /// Likewise for a `proof` that takes this long to `check`.
+    pub(crate) fn offer_proof(&self, proof: Proof, check: Duration) {
         let bound = proof.bound;
-        let mut best = self.best();
-        if best.proof.as_ref().is_none_or(|known| bound >= known.bound) {
-            best.proof = Some(Arc::new(proof));
-            drop(best);
+        let is_paid_for =
+            |journal: &Journal| reserve::for_argument(journal.budget(), &proof.argument, check);
+        if self.proof().is_none_or(|known| bound >= known.bound)
+            && self.journal.is_none_or(is_paid_for)
+        {
+            self.best().proof = Some(Arc::new(proof));
             self.note_proven(bound);
         }
     }
@@ -207,23 +247,28 @@ impl<'a> Board<'a> {
 
     /// Shows a device's estimate of a bound as progress.
     pub(crate) fn note_estimate(&self, bound: f64) {
-        self.record(bound - bound.abs() * Self::DEVICE_ROUNDING, f64::INFINITY);
+        match self.whole {
+            Some((whole, Some(reduction))) => whole.note_estimate(bound + reduction.offset),
+            _ => self.record(bound - bound.abs() * Self::DEVICE_ROUNDING, f64::INFINITY),
+        }
     }
 
     fn record(&self, bound: f64, upper: f64) {
-        let (lower, upper) = (self.offset + self.rounded_up(bound), self.offset + upper);
-        match self.journal {
-            Some(journal) if self.problem.kind() == Kind::Packing => {
-                journal.record((0.0 - upper).max(0.0), 0.0 - lower);
-            }
-            Some(journal) => journal.record(lower.min(f64::MAX), upper),
-            None => {}
+        let (lower, upper) = self.reported(bound, upper);
+        self.journal.iter().for_each(|journal| journal.record(lower, upper));
+    }
+
+    /// A `bound` and a cover's cost as the user's lower and upper bound.
+    fn reported(&self, bound: f64, upper: f64) -> (f64, Option<f64>) {
+        match (self.problem.kind(), self.rounded_up(bound)) {
+            (Kind::Packing, bound) => ((0.0 - upper).max(0.0), Some(0.0 - bound)),
+            (_, bound) => (bound.min(f64::MAX), upper.is_finite().then_some(upper)),
         }
     }
 
     /// Whether a `bound` would end the search: with the best cover, or since nothing costs that much.
     pub(crate) fn is_closed_by(&self, bound: f64) -> bool {
-        self.upper() <= self.goal_at(bound)
+        self.upper() <= self.target_at(bound)
             || (self.problem.kind() == Kind::Partition
                 && self.rounded_up(bound) > self.costs.1 * (1.0 + Self::ROUNDING))
     }
@@ -233,13 +278,13 @@ impl<'a> Board<'a> {
     }
 
     /// The cost at or below which a cover ends the search.
-    pub(crate) fn goal(&self) -> f64 {
-        self.goal_at(self.lower())
+    pub(crate) fn target(&self) -> f64 {
+        self.target_at(self.lower())
     }
 
     /// A gap is relative to the bound that is farther from zero.
-    fn goal_at(&self, bound: f64) -> f64 {
-        let gap = if self.granule.is_some() { self.gap } else { self.gap.max(Self::ROUNDING) };
+    fn target_at(&self, bound: f64) -> f64 {
+        let gap = if self.integer_gcd.is_some() { self.gap } else { self.gap.max(Self::ROUNDING) };
         match self.offset + self.rounded_up(bound) {
             _ if gap >= 1.0 => f64::MAX,
             lower if lower < 0.0 => lower * (1.0 - gap) - self.offset,

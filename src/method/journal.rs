@@ -2,71 +2,76 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::Instant;
 
-use crate::model::Progress;
+use crate::model::{Budget, Progress, Run};
 
-/// Is told of each improvement of a bound, and of the nodes of a tree.
+/// Is told of each stage, of each improvement of a bound, and of the nodes of a tree.
 pub(crate) type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 
 #[derive(Default)]
 struct Entries {
+    /// Its method is the one at work.
+    now: Progress,
     history: Vec<Progress>,
     phases: BTreeMap<&'static str, f64>,
-    nodes: u64,
 }
 
 pub(crate) struct Journal {
-    started: Instant,
+    run: Run,
     observer: Option<Observer>,
     entries: Mutex<Entries>,
 }
 
 impl Journal {
-    pub(crate) fn new(started: Instant, observer: Option<Observer>) -> Self {
-        Self { started, observer, entries: Mutex::default() }
+    pub(crate) fn new(run: Run, observer: Option<Observer>) -> Self {
+        Self { run, observer, entries: Mutex::default() }
     }
 
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.entries.lock().expect("no holder panics")
     }
 
-    /// Records whichever of the bounds is an improvement. `upper` may be infinite.
-    pub(crate) fn record(&self, lower: f64, upper: f64) {
+    pub(crate) fn run(&self) -> &Run {
+        &self.run
+    }
+
+    pub(super) fn budget(&self) -> &Budget {
+        self.run.budget()
+    }
+
+    /// Changes the present state, of which nobody is told.
+    pub(super) fn amend(&self, change: impl FnOnce(&mut Progress)) {
+        change(&mut self.entries().now);
+    }
+
+    /// Changes the present state in other ways than by a better bound, and tells the observer.
+    pub(super) fn announce(&self, change: impl FnOnce(&mut Progress)) {
+        self.amend(change);
+        let time = self.budget().elapsed().as_secs_f64();
+        let now = Progress { time, method: "", ..self.entries().now };
+        self.observer.iter().for_each(|observer| observer(now));
+    }
+
+    /// Records whichever of the bounds is an improvement.
+    pub(super) fn record(&self, lower: f64, upper: Option<f64>) {
         let mut entries = self.entries();
-        let blank = Progress { lower: f64::NEG_INFINITY, ..Progress::default() };
-        let last = entries.history.last().copied().unwrap_or(blank);
-        let upper =
-            Some(upper.min(last.upper.unwrap_or(f64::INFINITY))).filter(|upper| upper.is_finite());
-        let now = Progress {
-            time: self.started.elapsed().as_secs_f64(),
-            lower: lower.max(last.lower),
-            upper,
-            nodes: entries.nodes,
-            ..Progress::default()
-        };
-        if (now.lower, now.upper) != (last.lower, last.upper) {
+        let last = entries.now;
+        let (lower, upper) =
+            (lower.max(last.lower), upper.into_iter().chain(last.upper).reduce(f64::min));
+        if (lower, upper) != (last.lower, last.upper) {
+            let now =
+                Progress { time: self.budget().elapsed().as_secs_f64(), lower, upper, ..last };
+            entries.now = now;
             entries.history.push(now);
             drop(entries);
             self.observer.iter().for_each(|observer| observer(now));
         }
     }
 
-    /// Notes how many `nodes` the tree has by now, which the observer is told too.
-    pub(crate) fn count_nodes(&self, nodes: u64) {
-        let mut entries = self.entries();
-        entries.nodes = nodes;
-        let last = entries.history.last().copied().unwrap_or_default();
-        drop(entries);
-        let now = Progress { time: self.started.elapsed().as_secs_f64(), nodes, ..last };
-        self.observer.iter().for_each(|observer| observer(now));
-    }
-
     /// Does `work`, and adds its time to the phase of this `name`.
     pub(crate) fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
-        let result = work();
-        *self.entries().phases.entry(name).or_default() += start.elapsed().as_secs_f64();
+        let (result, time) = self.budget().measure(work);
+        *self.entries().phases.entry(name).or_default() += time.as_secs_f64();
         result
     }
 
@@ -77,13 +82,14 @@ impl Journal {
     /// The history, held within the proven bounds and ending on them. What was recorded on the way
     /// came from floating point, and is only known to be valid once those are.
     pub(crate) fn history(&self, lower: f64, upper: Option<f64>) -> Vec<Progress> {
-        let mut history = self.entries().history.clone();
-        for entry in &mut history {
-            entry.lower = entry.lower.min(lower);
-            entry.upper = entry.upper.zip(upper).map(|(then, now)| then.max(now));
-        }
-        let (time, nodes) = (self.started.elapsed().as_secs_f64(), self.entries().nodes);
-        history.push(Progress { time, lower, upper, nodes, ..Progress::default() });
+        let Entries { now, history, .. } = &*self.entries();
+        let held = |entry: &Progress| Progress {
+            lower: entry.lower.min(lower),
+            upper: entry.upper.zip(upper).map(|(then, now)| then.max(now)),
+            ..*entry
+        };
+        let last = Progress { time: self.budget().elapsed().as_secs_f64(), lower, upper, ..*now };
+        let mut history: Vec<Progress> = history.iter().map(held).chain([last]).collect();
         history.dedup_by_key(|entry| (entry.lower, entry.upper));
         history
     }

@@ -4,7 +4,7 @@ use crate::model::{Col, Problem};
 
 /// Completes the distinct `columns` to a cover, then drops those that it does not need. Among
 /// columns of one cost, it drops the later ones first.
-pub(crate) fn finished(problem: &Problem, mut columns: Vec<Col>) -> Vec<Col> {
+pub(crate) fn repair_and_prune(problem: &Problem, mut columns: Vec<Col>) -> Vec<Col> {
     let (costs, rows_of) = (problem.costs(), problem.columns());
     let mut coverage = vec![0_u32; problem.row_count()];
     for &row in columns.iter().flat_map(|&column| &rows_of[column]) {
@@ -60,7 +60,7 @@ mod tests {
         for seed in 0..300 {
             let (problem, mut rng) = (samples::tiny(seed), samples::rng(seed));
             let start = problem.columns().keys().filter(|_| rng.random_bool(0.4)).collect();
-            let cover = super::finished(&problem, start);
+            let cover = super::repair_and_prune(&problem, start);
             assert!(cover_cost(&problem, &cover).is_ok());
             for dropped in 0..cover.len() {
                 assert!(

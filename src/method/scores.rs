@@ -2,15 +2,16 @@
 //! 2.9), and the random mix of Lan and others that Yelbay calls GR.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-use clap::ValueEnum;
 use rand::RngExt;
+use strum::{Display, VariantArray};
 
+use super::heap::LazyHeap;
 use crate::model::{Col, Problem, Rng, Row, Run};
 
 /// How a column of cost `c` with `k` uncovered rows is judged. The least score wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Score {
     Ratio,
     Cost,
@@ -49,7 +50,8 @@ impl Score {
 }
 
 /// The uncovered rows whose columns compete.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Focus {
     All,
     /// Those with the fewest columns.
@@ -57,7 +59,7 @@ pub(crate) enum Focus {
 }
 
 /// Orders columns from best to worst: by score, then by uncovered rows, then by all rows.
-type Rank = (u64, Reverse<u32>, Reverse<u32>, Col);
+type Rank = (u64, Reverse<u32>, Reverse<u32>);
 
 /// A cover under construction.
 pub(crate) struct Construction<'a> {
@@ -110,36 +112,22 @@ impl<'a> Construction<'a> {
                 candidates.extend((self.urgent[column] == 1).then_some(column));
             }
         }
-        let queue = |score| -> (Score, BinaryHeap<_>) {
-            (score, candidates.iter().map(|&column| Reverse(self.rank(column, score))).collect())
-        };
-        let mut queues: Vec<_> = score.mix().into_iter().map(queue).collect();
-        let mut turn = rng.random_range(0..queues.len());
-
-        // Ranks only rise, so a column whose stored rank is still right is the best.
-        for pops in 1_usize.. {
-            let (score, queue) = &mut queues[turn];
-            let Some(Reverse(stored @ (.., column))) = queue.pop() else { return };
-            if pops.is_multiple_of(1 << 12) && run.should_stop() {
-                return;
-            }
-            if self.urgent[column] == 0 {
-                continue;
-            }
-            let current = self.rank(column, *score);
-            if current > stored {
-                queue.push(Reverse(current));
-            } else {
-                self.take(column, *score == Score::Reduced);
-                turn = rng.random_range(0..queues.len());
-            }
+        let heap =
+            |score| (score, LazyHeap::new(candidates.iter().copied(), |j| self.rank(j, score)));
+        let mut heaps: Vec<_> = score.mix().into_iter().map(heap).collect();
+        loop {
+            let turn = rng.random_range(0..heaps.len());
+            let (score, heap) = &mut heaps[turn];
+            let Some(column) = heap.pop(|column| self.rank(column, *score), run) else { return };
+            self.take(column, *score == Score::Reduced);
         }
     }
 
-    fn rank(&self, column: Col, score: Score) -> Rank {
+    /// None for a column without an uncovered row in focus.
+    fn rank(&self, column: Col, score: Score) -> Option<Rank> {
         let (fresh, length) = (self.fresh[column], self.problem.columns()[column].len() as u32);
         let value = self.reduced[column].abs() / score.divisor(fresh.into());
-        (value.to_bits(), Reverse(fresh), Reverse(length), column)
+        (self.urgent[column] > 0).then_some((value.to_bits(), Reverse(fresh), Reverse(length)))
     }
 
     /// Covers the rows of `column`. If they `pay`, they share its reduced cost.

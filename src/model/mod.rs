@@ -1,5 +1,6 @@
 //! The bottom layer: instances, errors, and what a method needs from its caller.
 
+mod budget;
 mod error;
 mod graph;
 mod ids;
@@ -18,6 +19,7 @@ mod run;
 pub(crate) mod samples;
 mod transpose;
 
+pub(crate) use budget::{Budget, Closing, Task};
 pub use error::{Error, Result};
 pub(crate) use ids::{Col, Id, Row};
 pub use kind::Kind;
@@ -32,4 +34,4 @@ pub(crate) use reach::{Radius, Space};
 pub use reading::GraphProblem;
 pub(crate) use reading::{Noun, Terms};
 pub use run::{Interrupt, Progress};
-pub(crate) use run::{Rng, Run, Stop};
+pub(crate) use run::{Rng, Run};

@@ -1,6 +1,8 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use strum::VariantArray;
+
 use super::{Error, Result};
 
 /// The `key=value,...` list of a spec or a method. Reading a key uses it up, so that
@@ -39,6 +41,19 @@ impl<'a> Parameters<'a> {
         };
         let (_, value) = self.unread.remove(position);
         value.parse().map(Some).map_err(|cause| self.error(format!("`{key}={value}`: {cause}")))
+    }
+
+    /// The value of `key`, which is one of a few words, in any case.
+    pub(crate) fn word<T: VariantArray + Display + Copy>(
+        &mut self,
+        key: &'static str,
+    ) -> Result<Option<T>> {
+        let Some(given) = self.take::<String>(key)? else { return Ok(None) };
+        let words: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
+        match words.iter().position(|word| word.eq_ignore_ascii_case(&given)) {
+            Some(index) => Ok(Some(T::VARIANTS[index])),
+            None => Err(self.error(format!("`{key}={given}`: choose {}", words.join(", ")))),
+        }
     }
 
     pub(crate) fn error(&self, cause: impl Into<String>) -> Error {

@@ -244,6 +244,12 @@ impl Problem {
         self.rows.entries().len()
     }
 
+    /// What a pass over it visits: its entries, rows, columns and quadratic costs.
+    pub(crate) fn size(&self) -> usize {
+        let pairs = self.quadratic.as_ref().map_or(0, |d| d.values().len());
+        self.nonzero_count() + self.row_count() + self.column_count() + pairs
+    }
+
     /// The cost of each column.
     #[must_use]
     pub fn costs(&self) -> &[f64] {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rand::SeedableRng;
 use serde::Serialize;
 
-use super::{Error, Result};
+use super::{Budget, Error, Result, Task};
 
 /// The random number generator of the search methods.
 pub(crate) type Rng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -51,99 +51,97 @@ pub struct Progress {
     pub method: &'static str,
 }
 
-/// Why a run must end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stop {
-    TimeLimit,
-    Interrupted,
-}
-
-/// The clock, seed and counters of one run. Clones share the counters.
-#[derive(Clone, Debug)]
+/// A claim on the time of a run, with the run's seed and counters. Clones share the [`Budget`].
+#[derive(Clone)]
 pub(crate) struct Run {
-    started: Instant,
-    deadline: Option<Instant>,
+    budget: Arc<Budget>,
+    /// When this share of the time ends, and how long before the budget's deadline at the latest.
+    end: Duration,
+    margin: Duration,
     interrupt: Interrupt,
     seed: u64,
     iterations: Arc<AtomicU64>,
-    is_expired: Arc<AtomicBool>,
 }
 
 impl Run {
-    /// A step may run over by this, so that even a limit of zero yields a result on a small instance.
-    const GRACE: Duration = Duration::from_millis(100);
-
-    pub(crate) fn new(
-        started: Instant,
-        limit: Option<Duration>,
-        interrupt: Interrupt,
-        seed: u64,
-    ) -> Self {
-        let deadline = limit.and_then(|limit| started.checked_add(limit));
-        let (iterations, is_expired) = Default::default();
-        Self { started, deadline, interrupt, seed, iterations, is_expired }
+    pub(crate) fn new(budget: Budget, interrupt: Interrupt, seed: u64) -> Self {
+        let (budget, end, margin) = (Arc::new(budget), Duration::MAX, Duration::ZERO);
+        Self { budget, end, margin, interrupt, seed, iterations: Arc::default() }
     }
 
     /// A run that starts now and that nothing stops.
     pub(crate) fn unlimited() -> Self {
-        Self::new(Instant::now(), None, Interrupt::default(), 0)
+        Self::new(Budget::start(None), Interrupt::default(), 0)
+    }
+
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    pub(crate) fn is_limited(&self) -> bool {
+        self.budget.limit().is_some()
     }
 
     /// The same run, with only this `share` of any time that is left.
     pub(crate) fn share(&self, share: f64) -> Self {
-        let deadline = self.remaining().map(|left| Instant::now() + left.mul_f64(share));
-        Self { deadline, ..self.clone() }
+        let end = |left: Duration| {
+            let part = Duration::try_from_secs_f64(share * left.as_secs_f64()).unwrap_or(left);
+            self.budget.elapsed().saturating_add(part)
+        };
+        Self { end: self.remaining().filter(|_| share < 1.0).map_or(self.end, end), ..self.clone() }
     }
 
-    /// The same run, with any time limit cut by `margin`, but by no more than half of what is left.
-    pub(crate) fn sooner_by(&self, margin: Duration) -> Self {
-        let sooner = |(end, left): (Instant, Duration)| end.checked_sub(margin.min(left / 2));
-        let deadline = self.deadline.zip(self.remaining()).and_then(sooner).or(self.deadline);
-        Self { deadline, ..self.clone() }
-    }
-
-    pub(crate) fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
+    /// The same run, but ending soon enough to leave this `time` for what follows.
+    pub(crate) fn leaving(&self, time: Duration) -> Self {
+        Self { end: self.end.saturating_sub(time), margin: self.margin + time, ..self.clone() }
     }
 
     /// The time left, if there is a limit.
     pub(crate) fn remaining(&self) -> Option<Duration> {
-        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        let deadline = self.budget.deadline()?.saturating_sub(self.margin);
+        Some(deadline.min(self.end).saturating_sub(self.budget.elapsed()))
     }
 
-    pub(crate) fn stop(&self) -> Option<Stop> {
-        if self.interrupt.is_triggered() {
-            return Some(Stop::Interrupted);
-        }
-        let is_expired = self.is_expired.load(Ordering::Relaxed);
-        (is_expired || self.remaining() == Some(Duration::ZERO)).then_some(Stop::TimeLimit)
+    /// A function that tells how much of the time that is left now has passed, from 0 to 1.
+    pub(crate) fn time_used(&self) -> impl Fn() -> f64 {
+        let all = self.remaining();
+        let used = |(all, left): (_, Duration)| (1.0 - left.div_duration_f64(all)).clamp(0.0, 1.0);
+        move || all.filter(|all| !all.is_zero()).zip(self.remaining()).map_or(0.0, used)
     }
 
-    /// Whether there is a limit, and no more than this `time` is left.
-    pub(crate) fn ends_within(&self, time: Duration) -> bool {
-        self.remaining().is_some_and(|left| left <= time)
+    /// About how many entries of a matrix can be visited in the time that is left.
+    pub(crate) fn work_left(&self) -> u64 {
+        const UNIT: usize = 1 << 30;
+        let work = |left: Duration| left.div_duration_f64(self.budget.time_for(Task::Pass, UNIT));
+        self.remaining().map_or(u64::MAX, |left| (work(left) * UNIT as f64) as u64)
     }
 
     /// Whether to begin a step that cannot be stopped, and takes about this `time`.
     pub(crate) fn has_time_for(&self, time: Duration) -> bool {
-        self.remaining().is_none_or(|left| time <= left + Self::GRACE)
+        self.remaining().is_none_or(|left| self.budget.fits(time, left))
     }
 
-    /// Counts the time as used up, for every clone, since no further step would fit in it.
-    pub(crate) fn expire(&self) {
-        self.is_expired.store(true, Ordering::Relaxed);
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.is_triggered()
     }
 
     pub(crate) fn should_stop(&self) -> bool {
-        self.stop().is_some()
+        let is_late = self.remaining() == Some(Duration::ZERO);
+        if is_late {
+            self.budget.note_run_out();
+        }
+        is_late || self.is_interrupted()
     }
 
     /// For reading and generating, which have no partial result: an error once the run must end.
     pub(crate) fn check_while_reading(&self, place: &str) -> Result<()> {
-        if self.interrupt.is_triggered() {
+        /// So that even a limit of zero lets a small instance be read.
+        const GRACE: Duration = Duration::from_millis(100);
+        if self.is_interrupted() {
             return Err(Error::Interrupted);
         }
-        if self.deadline.is_some_and(|deadline| deadline.elapsed() > Self::GRACE) {
+        let is_late = |limit| self.budget.elapsed().saturating_sub(limit) > GRACE;
+        if self.budget.limit().is_some_and(is_late) {
             return Err(Error::Limit(format!("{place}: the time limit ran out while reading it")));
         }
         Ok(())
@@ -157,6 +155,11 @@ impl Run {
     /// Counts iterations of a bounding method, for the report.
     pub(crate) fn count_iterations(&self, iterations: u32) {
         self.iterations.fetch_add(iterations.into(), Ordering::Relaxed);
+    }
+
+    /// The same run for a cover method, whose iterations the report leaves out.
+    pub(crate) fn uncounted(&self) -> Self {
+        Self { iterations: Arc::default(), ..self.clone() }
     }
 
     pub(crate) fn iterations(&self) -> u64 {

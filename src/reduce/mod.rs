@@ -1,8 +1,8 @@
 //! Smaller instances with the same answer, and the way back from them.
 
 mod core;
+mod lists;
 mod presolve;
-mod side;
 #[cfg(test)]
 mod tests;
 

@@ -3,7 +3,7 @@
 //! Multipliers that leave no reduced cost negative in what remains also leave none negative in a
 //! removed column, which is why they map back into a certificate for the whole.
 
-use super::side::Side;
+use super::lists::Lists;
 use crate::model::{Col, Id, Part, Problem, Row, Run};
 
 /// What presolve left of an instance.
@@ -68,8 +68,8 @@ fn looks_promising(problem: &Problem) -> bool {
     if problem.points().is_none() || !problem.is_unicost() {
         return true;
     }
-    let lonely = problem.columns().iter().filter(|(_, points)| points.len() == 1).count();
-    lonely
+    let singletons = problem.columns().iter().filter(|(_, points)| points.len() == 1).count();
+    singletons
         > if problem.row_count() > LARGE {
             (SHARE_IF_LARGE * problem.nonzero_count() as f64) as usize
         } else {
@@ -77,7 +77,7 @@ fn looks_promising(problem: &Problem) -> bool {
         }
 }
 
-/// What a search for dominated lists may still spend. It earns more by finding some.
+/// The work that the search for dominated lists may still do. Each one that it finds adds to that.
 struct Credit(isize);
 
 impl Credit {
@@ -94,7 +94,7 @@ impl Credit {
         self.0 > 0
     }
 
-    fn settle(&mut self, work: usize, finds: usize) {
+    fn charge(&mut self, work: usize, finds: usize) {
         // The cap on the reward keeps the total near-linear, however long the lists.
         self.0 += (finds * (Self::REWARD * work).min(1 << 10)) as isize - work as isize;
     }
@@ -102,8 +102,8 @@ impl Credit {
 
 struct Presolve<'a> {
     problem: &'a Problem,
-    rows: Side<'a, Row, Col>,
-    columns: Side<'a, Col, Row>,
+    rows: Lists<'a, Row, Col>,
+    columns: Lists<'a, Col, Row>,
     /// A column of each row that was its cheapest at the start.
     cheapest: Vec<Col>,
     row_credit: Credit,
@@ -115,8 +115,8 @@ impl<'a> Presolve<'a> {
     fn new(problem: &'a Problem) -> Self {
         Self {
             problem,
-            rows: Side::new(problem.rows()),
-            columns: Side::new(problem.columns()),
+            rows: Lists::new(problem.rows()),
+            columns: Lists::new(problem.columns()),
             cheapest: Row::range(problem.row_count())
                 .map(|row| problem.cheapest_column(row))
                 .collect(),
@@ -134,7 +134,7 @@ impl<'a> Presolve<'a> {
         } else if self.row_credit.is_left() {
             let mut work = 0;
             let dominated: Vec<Row> = self.rows.supersets(row, &self.columns, &mut work).collect();
-            self.row_credit.settle(work, dominated.len());
+            self.row_credit.charge(work, dominated.len());
             dominated.into_iter().for_each(|other| self.rows.remove(other, &mut self.columns));
         }
     }
@@ -178,7 +178,7 @@ impl<'a> Presolve<'a> {
             .columns
             .supersets(column, &self.rows, &mut work)
             .any(|other| costs[other] <= costs[column]);
-        self.column_credit.settle(work, found.into());
+        self.column_credit.charge(work, found.into());
         found
     }
 }

@@ -44,7 +44,7 @@ fn presolve_keeps_the_optimum_and_the_lp_value_and_both_map_back() {
 fn reduced_costs_never_rule_out_a_cheaper_cover() {
     for seed in 0..500 {
         let problem = samples::tiny(seed);
-        let start = crate::method::finished(&problem, Vec::new());
+        let start = crate::method::repair_and_prune(&problem, Vec::new());
         let core = core(&problem, &dual_optimum(&problem).1, problem.column_count(), &start);
         let optimum = problem.cost_of(&cheapest_cover(&problem));
         assert_eq!(samples::optimum(&core.problem), Some(optimum), "seed {seed}");

@@ -2,8 +2,7 @@
 //!
 //! No two of those points share a line, so every cover needs a line for each.
 
-use super::published::UNICOST;
-use crate::method::{Context, Method, finished};
+use crate::method::{Method, Scope};
 use crate::model::{Col, Problem};
 
 pub(super) const METHOD: Method = Method {
@@ -11,10 +10,10 @@ pub(super) const METHOD: Method = Method {
     summary: "Takes every column of each uncovered row. At most f times the LP, for rows of up to \
               f columns",
     parameters: &[],
-    scope: UNICOST,
+    scope: Scope::UNICOST,
     configure: |_| {
-        Ok(Box::new(|Context { problem, board, .. }| {
-            board.offer_cover(finished(problem, select(problem)));
+        Ok(Box::new(|context| {
+            context.offer_repaired(select(context.problem));
             Ok(())
         }))
     },

@@ -1,8 +1,9 @@
 //! A fractional cover to round, of any size.
 
 use super::simplex::{self, Outcome};
-use crate::device::Device;
-use crate::model::{Problem, Result, Run};
+use crate::lower::ascent::{BLOCK, drive};
+use crate::method::Context;
+use crate::model::{Problem, Result};
 
 /// Up to these sizes the simplex method is quick.
 const SIMPLEX_ROWS: usize = 1000;
@@ -13,8 +14,9 @@ const TOLERANCE: f64 = 1e-3;
 const ITERATIONS: u32 = 50_000;
 
 /// Fractions that sum to at least 1 on each row: an optimal vertex of a small instance, and PDHG's
-/// point otherwise. They are far from optimal if `run` stops the method early.
-pub(super) fn cover(problem: &Problem, device: &dyn Device, run: &Run) -> Result<Vec<f64>> {
+/// point otherwise. They are far from optimal if the run stops the method early.
+pub(super) fn cover(context: &Context) -> Result<Vec<f64>> {
+    let (problem, run) = (context.problem, &context.run.uncounted());
     if problem.row_count() <= SIMPLEX_ROWS && problem.nonzero_count() <= SIMPLEX_NONZEROS {
         let x = match simplex::solve(problem, problem.costs(), f64::INFINITY, run)? {
             Outcome::Optimal(vertex) => vertex.fractions(),
@@ -22,21 +24,17 @@ pub(super) fn cover(problem: &Problem, device: &dyn Device, run: &Run) -> Result
         };
         return Ok(topped_up(problem, x));
     }
-    let matrix = device.load(problem)?;
-    let mut pdhg = matrix.pdhg(None)?;
-    let mut iterations = 0;
-    loop {
-        let estimate = pdhg.advance(40, run)?;
-        iterations += estimate.iterations;
-        let is_last = iterations >= ITERATIONS || run.should_stop();
-        if is_last || iterations.is_multiple_of(200) {
-            let x = topped_up(problem, pdhg.iterate()?.x.into_iter().map(f64::from).collect());
-            let cost: f64 = x.iter().zip(problem.costs()).map(|(x, cost)| x * cost).sum();
-            if is_last || cost <= (1.0 + TOLERANCE) * estimate.bound {
-                return Ok(x);
-            }
+    let (mut pdhg, mut x) = (context.matrix()?.pdhg(None)?, Vec::new());
+    drive(&mut *pdhg, run, (ITERATIONS, BLOCK), |pdhg, estimate| {
+        if !run.iterations().is_multiple_of(200) && !run.should_stop() {
+            return Ok(Some(BLOCK));
         }
-    }
+        x = topped_up(problem, pdhg.iterate()?.x.into_iter().map(f64::from).collect());
+        let cost: f64 = x.iter().zip(problem.costs()).map(|(x, cost)| x * cost).sum();
+        Ok((cost > (1.0 + TOLERANCE) * estimate.bound).then_some(BLOCK))
+    })?;
+    x.resize(problem.column_count(), 0.0);
+    Ok(topped_up(problem, x))
 }
 
 /// Adds what each row lacks to its cheapest column.

@@ -1,12 +1,10 @@
 //! Chvátal's greedy method, on costs or on Lagrangean costs.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::num::NonZeroU32;
 
-use super::published::{uncovered_rows, word};
+use super::published::uncovered_rows;
 use crate::method::scores::{Construction, Focus, Score};
-use crate::method::{Context, Method, Scope, finished};
+use crate::method::{Context, LazyHeap, Method, Scope};
 use crate::model::{Col, Part, Problem, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -22,8 +20,8 @@ pub(super) const METHOD: Method = Method {
     ],
     scope: Scope::COVERS,
     configure: |parameters| {
-        let score = word(parameters, "score")?.unwrap_or(Score::Ratio);
-        let focus = word(parameters, "rows")?.unwrap_or(Focus::All);
+        let score = parameters.word("score")?.unwrap_or(Score::Ratio);
+        let focus = parameters.word("rows")?.unwrap_or(Focus::All);
         let covers = parameters.take("iterations")?.map_or(1, NonZeroU32::get);
         if covers > 1 && score != Score::Random {
             return Err(parameters.error("`iterations` needs `score=random`"));
@@ -36,14 +34,14 @@ pub(super) const METHOD: Method = Method {
 };
 
 fn build(context: &Context, rule: (Score, Focus), covers: u32) {
-    let Context { problem, board, run, .. } = context;
+    let Context { problem, run, .. } = context;
     let mut rng = run.rng(0);
     for _ in 0..covers {
         let chosen = match rule {
             (Score::Ratio, Focus::All) => select(problem, None, run),
             _ => Construction::greedy(problem, rule, &mut rng, run).chosen,
         };
-        board.offer_cover(finished(problem, chosen));
+        context.offer_repaired(chosen);
         if context.is_over() {
             break;
         }
@@ -66,25 +64,13 @@ pub(crate) fn select(problem: &Problem, multipliers: Option<&[f64]>, run: &Run) 
         multipliers.map_or_else(|| problem.costs().to_vec(), |y| problem.reduced_costs(y));
     let mut fresh: Vec<u32> = problem.columns().iter().map(|(_, rows)| rows.len() as u32).collect();
     let mut covered = vec![false; problem.row_count()];
-    let useful = problem.columns().keys().filter(|&column| fresh[column] > 0);
-    let mut queue: BinaryHeap<_> =
-        useful.map(|column| Reverse((score(costs[column], fresh[column]), column))).collect();
-    let (mut chosen, mut left, mut pops) = (Vec::new(), problem.row_count(), 0_usize);
-
-    // Scores only rise, so a column whose stored score is still right is the best.
-    while let Some(Reverse((stored, column))) = queue.pop() {
-        pops += 1;
-        if left == 0 || (pops.is_multiple_of(1 << 12) && run.should_stop()) {
-            break;
-        }
-        if fresh[column] == 0 {
-            continue;
-        }
-        let current = score(costs[column], fresh[column]);
-        if current > stored {
-            queue.push(Reverse((current, column)));
-            continue;
-        }
+    let rank =
+        |costs: &[f64], fresh: &[u32], j: Col| (fresh[j] > 0).then(|| score(costs[j], fresh[j]));
+    let mut heap = LazyHeap::new(problem.columns().keys(), |column| rank(&costs, &fresh, column));
+    let (mut chosen, mut left) = (Vec::new(), problem.row_count());
+    while left > 0
+        && let Some(column) = heap.pop(|column| rank(&costs, &fresh, column), run)
+    {
         chosen.push(column);
         for &row in &problem.columns()[column] {
             if !std::mem::replace(&mut covered[row], true) {

@@ -1,9 +1,9 @@
 //! The iterative rounding of Akter's thesis, section 4.3.1.
 
 use super::greedy;
-use super::published::{UNICOST, uncovered_rows};
+use super::published::uncovered_rows;
 use super::simplex::{self, NOISE, Outcome};
-use crate::method::{Context, Method, finished};
+use crate::method::{Context, Method, Scope, repair_and_prune};
 use crate::model::{Col, Problem, Result, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -14,7 +14,7 @@ pub(super) const METHOD: Method = Method {
         ("alpha=2", "fractions of 1/alpha or more are large"),
         ("prune=true", "then drop redundant columns, which the thesis does not"),
     ],
-    scope: UNICOST,
+    scope: Scope::UNICOST,
     configure: |parameters| {
         let alpha = parameters.take("alpha")?.unwrap_or(2.0);
         let prune = parameters.take("prune")?.unwrap_or(true);
@@ -24,7 +24,7 @@ pub(super) const METHOD: Method = Method {
         Ok(Box::new(move |Context { problem, board, run, .. }| {
             let chosen = select(problem, alpha, run)?;
             let is_done = !prune && uncovered_rows(problem, &chosen).is_empty();
-            board.offer_cover(if is_done { chosen } else { finished(problem, chosen) });
+            board.offer_cover(if is_done { chosen } else { repair_and_prune(problem, chosen) });
             Ok(())
         }))
     },

@@ -12,7 +12,9 @@ use rand::RngExt;
 use super::greedy;
 use super::published::uncovered_rows;
 use crate::device::{Cpu, Device, Iterate};
-use crate::method::{Board, Context, Method, Scope, finished};
+use crate::lower::ascent::{BLOCK, drive};
+use crate::lower::lp_bound;
+use crate::method::{Board, Context, Method, Scope, repair_and_prune};
 use crate::model::{Col, Id, Part, Problem, Result, Rng, Run};
 use crate::reduce::best_of_each_row;
 
@@ -24,22 +26,19 @@ pub(super) const METHOD: Method = Method {
     configure: |parameters| {
         let dives: Option<u64> = parameters.take("iterations")?;
         Ok(Box::new(move |context| {
-            search(
-                context,
-                dives.unwrap_or(if context.run.remaining().is_some() { u64::MAX } else { 10 }),
-            )
+            search(context, dives.unwrap_or(if context.run.is_limited() { u64::MAX } else { 10 }))
         }))
     },
 };
 
 fn search(context: &Context, dives: u64) -> Result<()> {
-    let Context { problem, board, device, run, .. } = context;
+    let Context { problem, board, host, run, .. } = context;
     // Its multipliers stay off the board, whose bound is another method's.
     let own = Board::new(problem, None, 0.0);
-    crate::lower::linear_bound(&Context::new(&own, *device, run.share(0.5)), 1e-3)?;
+    lp_bound(&context.on(&own).share(0.5), 1e-3)?;
     let multipliers = own.multipliers();
-    let start = finished(problem, greedy::select(problem, Some(&multipliers), run));
-    let mut diver = Diver::new(board, &multipliers, start.clone(), run.rng(0));
+    let start = repair_and_prune(problem, greedy::select(problem, Some(&multipliers), run));
+    let mut diver = Diver::new(board, *host, &multipliers, start.clone(), run.rng(0));
     board.offer_cover(start);
     for _ in (0..dives).take_while(|_| !context.is_over()) {
         if let Some(cover) = diver.advance(1, run)? {
@@ -50,9 +49,10 @@ fn search(context: &Context, dives: u64) -> Result<()> {
 }
 
 /// A search that can be put down and taken up again.
-pub(crate) struct Diver<'a> {
+pub(super) struct Diver<'a> {
     problem: &'a Problem,
     board: &'a Board<'a>,
+    host: Cpu,
     multipliers: &'a [f64],
     reduced: Vec<f64>,
     /// The columns that dives choose from, ascending.
@@ -74,8 +74,9 @@ impl<'a> Diver<'a> {
     const CORE_COLUMNS_PER_ROW: usize = 5;
 
     /// A search that refines the cover `start`, from `multipliers` near the LP's.
-    pub(crate) fn new(
+    pub(super) fn new(
         board: &'a Board<'a>,
+        host: Cpu,
         multipliers: &'a [f64],
         start: Vec<Col>,
         rng: Rng,
@@ -85,19 +86,31 @@ impl<'a> Diver<'a> {
         let in_pool = best_of_each_row(problem, &reduced, Self::POOL_COLUMNS_PER_ROW);
         let pool = problem.columns().keys().filter(|&column| in_pool[column]).collect();
         let (best, root) = (start, None);
-        Self { problem, board, multipliers, reduced, pool, root, best, rng, dives: 0, work: 0 }
+        Self {
+            problem,
+            board,
+            host,
+            multipliers,
+            reduced,
+            pool,
+            root,
+            best,
+            rng,
+            dives: 0,
+            work: 0,
+        }
     }
 
-    pub(crate) fn into_best(self) -> Vec<Col> {
+    pub(super) fn into_best(self) -> Vec<Col> {
         self.best
     }
 
     /// Dives until about `work` entries of the matrix were visited. Returns the best cover, if it improved.
-    pub(crate) fn advance(&mut self, work: u64, run: &Run) -> Result<Option<Vec<Col>>> {
+    pub(super) fn advance(&mut self, work: u64, run: &Run) -> Result<Option<Vec<Col>>> {
         let (until, before) = (self.work.saturating_add(work), self.problem.cost_of(&self.best));
         while self.work < until
             && !run.should_stop()
-            && self.problem.cost_of(&self.best) > self.board.goal()
+            && self.problem.cost_of(&self.best) > self.board.target()
         {
             let is_fresh = self.dives.is_multiple_of(Self::DIVES_PER_FRESH_ONE);
             let share = if is_fresh { 0.0 } else { self.rng.random_range(Self::KEPT_SHARE) };
@@ -205,11 +218,11 @@ impl<'a> Diver<'a> {
         blocks: u32,
         run: &Run,
     ) -> Result<()> {
-        let (cpu, core) = (Cpu::detect(), self.core(problem, point));
+        let core = self.core(problem, point);
         self.work += u64::from(25 * blocks + 50) * core.problem.nonzero_count() as u64;
-        let matrix = cpu.load(&core.problem)?;
+        let matrix = self.host.load(&core.problem)?;
         let mut pdhg = matrix.pdhg(Some(&within(point, &core)))?;
-        (0..blocks).try_for_each(|_| pdhg.advance(40, run).map(drop))?;
+        drive(&mut *pdhg, &run.uncounted(), (blocks * BLOCK, BLOCK), |_, _| Ok(Some(BLOCK)))?;
         let end = pdhg.iterate()?;
         core.columns.iter().zip(end.x).for_each(|(&column, value)| point.x[column] = value);
         (point.y, point.weight) = (end.y, end.weight);
@@ -232,7 +245,7 @@ impl<'a> Diver<'a> {
 
     /// Completes `columns`, and goes on from them unless that cover is worse than the best.
     fn consider(&mut self, columns: Vec<Col>) {
-        let cover = finished(self.problem, columns);
+        let cover = repair_and_prune(self.problem, columns);
         if self.problem.cost_of(&cover) <= self.problem.cost_of(&self.best) {
             self.best = cover;
         }

@@ -6,7 +6,7 @@
 
 use crate::device::Schedule;
 use crate::lower::subgradient::{Recipe, random_start};
-use crate::method::{Context, Method, Scope, finished};
+use crate::method::{Context, Method, Scope};
 use crate::model::Result;
 
 pub(super) const METHOD: Method = Method {
@@ -21,7 +21,7 @@ pub(super) const METHOD: Method = Method {
 };
 
 fn round(context: &Context, recipe: Recipe) -> Result<()> {
-    let Context { problem, board, run, .. } = context;
+    let Context { problem, run, .. } = context;
     let schedule = recipe.schedule(problem);
     let mut rounding = context.matrix()?.rounding(&random_start(problem, run))?;
     let mut uncovered = problem.row_count();
@@ -29,6 +29,6 @@ fn round(context: &Context, recipe: Recipe) -> Result<()> {
         let target = schedule.target * uncovered as f64 / problem.row_count() as f64;
         uncovered = rounding.round(recipe.iterations, Schedule { target, ..schedule }, run)?;
     }
-    board.offer_cover(finished(problem, rounding.fixed_columns()?));
+    context.offer_repaired(rounding.fixed_columns()?);
     Ok(())
 }

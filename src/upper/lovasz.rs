@@ -6,7 +6,7 @@
 //! cheapest cover along the way.
 
 use super::fractional;
-use crate::method::{Context, Method, Scope, finished};
+use crate::method::{Method, Scope};
 use crate::model::{Col, Problem};
 
 pub(super) const METHOD: Method = Method {
@@ -16,10 +16,7 @@ pub(super) const METHOD: Method = Method {
     scope: Scope::POINTS,
     configure: |_| {
         Ok(Box::new(|context| {
-            context.unload();
-            let Context { problem, board, device, run, .. } = context;
-            let x = fractional::cover(problem, *device, run)?;
-            board.offer_cover(finished(problem, select(problem, &x)));
+            context.offer_repaired(select(context.problem, &fractional::cover(context)?));
             Ok(())
         }))
     },

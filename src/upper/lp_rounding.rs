@@ -1,13 +1,13 @@
 //! Roundings of one LP solution: Hochbaum's three as Yelbay names them (chapter 4), and one for
 //! points with Gaur and Bhattacharya's ratio of d - 1 (Akter, section 3.7).
 
-use clap::ValueEnum;
+use strum::{Display, VariantArray};
 
 use super::fractional;
-use super::published::{uncovered_rows, undominated, word};
+use super::published::{uncovered_rows, undominated};
 use super::simplex::{self, NOISE, Outcome};
-use crate::device::Device;
-use crate::method::{Context, Flow, Method, Scope, finished};
+
+use crate::method::{Board, Context, Flow, Method, Scope, repair_and_prune};
 use crate::model::{Col, Part, Problem, Result, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -23,7 +23,7 @@ pub(super) const METHOD: Method = Method {
     ],
     scope: Scope::COVERS,
     configure: |parameters| {
-        let rule = word(parameters, "rule")?.unwrap_or(Rule::Threshold);
+        let rule = parameters.word("rule")?.unwrap_or(Rule::Threshold);
         let threshold: Option<f64> = parameters.take("threshold")?;
         if threshold.is_some_and(|least| !(least > 0.0 && least <= 1.0)) {
             return Err(parameters.error("`threshold` must be above 0 and at most 1"));
@@ -32,36 +32,30 @@ pub(super) const METHOD: Method = Method {
             return Err(parameters.error("`threshold` needs `rule=threshold`"));
         }
         Ok(Box::new(move |context| {
-            context.unload();
-            let Context { problem, board, device, run, .. } = context;
-            board.offer_cover(finished(problem, select(problem, rule, threshold, *device, run)?));
+            context.offer_repaired(select(context, rule, threshold)?);
             Ok(())
         }))
     },
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(super) enum Rule {
     Threshold,
     Pr,
     /// It leaves out a row whose `f` columns all have `1/f`. Any of them may cover it afterwards.
     Pr2,
     Dr,
-    #[value(name = "d-1")]
+    #[strum(serialize = "d-1")]
     Planar,
 }
 
-pub(super) fn select(
-    whole: &Problem,
-    rule: Rule,
-    threshold: Option<f64>,
-    device: &dyn Device,
-    run: &Run,
-) -> Result<Vec<Col>> {
+pub(super) fn select(context: &Context, rule: Rule, threshold: Option<f64>) -> Result<Vec<Col>> {
+    let (whole, run) = (context.problem, &context.run);
     if rule == Rule::Planar {
         Method { name: "lp-rounding:rule=d-1", scope: Scope::POINTS, ..METHOD }
             .check_scope(whole)?;
-        return Ok(down_to_a_plane(whole, &fractional::cover(whole, device, run)?, run));
+        return Ok(down_to_a_plane(whole, &fractional::cover(context)?, run));
     }
     let part = undominated(whole);
     let problem = &part.problem;
@@ -80,10 +74,14 @@ pub(super) fn select(
         let longest = problem.rows().iter().map(|(_, row)| row.len()).max().unwrap_or(1);
         let margin = if rule == Rule::Pr2 { 1.0 + NOISE } else { 1.0 - NOISE };
         let least = threshold.unwrap_or(1.0 / longest as f64) * margin;
-        fractional::cover(problem, device, run)?.into_iter().map(|x| x >= least).collect()
+        let board = Board::new(problem, None, 0.0);
+        // Where no column is dominated, the loaded matrix serves.
+        let is_whole = part.columns.len() == whole.column_count();
+        let x = fractional::cover(&if is_whole { context.clone() } else { context.on(&board) })?;
+        x.into_iter().map(|x| x >= least).collect()
     };
     let chosen = problem.columns().keys().filter(|&column| taken[column]).collect();
-    let chosen = if rule == Rule::Pr2 { finished(problem, chosen) } else { chosen };
+    let chosen = if rule == Rule::Pr2 { repair_and_prune(problem, chosen) } else { chosen };
     Ok(part.in_whole(&chosen).collect())
 }
 

@@ -1,6 +1,6 @@
 //! The optimal cover of points in the plane, by König's theorem.
 
-use crate::method::{Flow, Method, Scope, finished};
+use crate::method::{Flow, Method, Scope};
 
 pub(super) const METHOD: Method = Method {
     name: "matching",
@@ -10,9 +10,7 @@ pub(super) const METHOD: Method = Method {
     configure: |_| {
         Ok(Box::new(|context| {
             let flow = Flow::of(context.problem, &context.run);
-            context
-                .board
-                .offer_cover(finished(context.problem, flow.cover(1.0, &mut context.run.rng(0))));
+            context.offer_repaired(flow.cover(1.0, &mut context.run.rng(0)));
             Ok(())
         }))
     },

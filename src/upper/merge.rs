@@ -1,6 +1,6 @@
 //! The best of two covers, region by region.
 
-use crate::method::finished;
+use crate::method::repair_and_prune;
 use crate::model::{Col, Id, Problem};
 
 /// A cover that costs no more than `first` or `second`.
@@ -40,7 +40,7 @@ pub(crate) fn merged(problem: &Problem, first: &[Col], second: &[Col]) -> Vec<Co
         cover.extend(&sides[usize::from(problem.cost_of(&sides[1]) < problem.cost_of(&sides[0]))]);
         sides.iter_mut().for_each(Vec::clear);
     }
-    finished(problem, cover)
+    repair_and_prune(problem, cover)
 }
 
 #[cfg(test)]
@@ -62,7 +62,7 @@ mod tests {
         for seed in 0..300 {
             let (problem, mut rng) = (samples::weighted(30, 40, 3, seed), samples::rng(seed));
             let [first, second] = [0; 2].map(|_| {
-                finished(
+                repair_and_prune(
                     &problem,
                     problem.columns().keys().filter(|_| rng.random_bool(0.3)).collect(),
                 )

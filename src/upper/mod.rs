@@ -5,7 +5,7 @@ pub(crate) mod axis;
 mod fractional;
 pub(crate) mod greedy;
 mod iterative_rounding;
-pub(crate) mod lagrangean_greedy;
+mod lagrangean_greedy;
 mod lagrangean_rounding;
 pub(crate) mod local_search;
 mod lovasz;
@@ -14,20 +14,16 @@ mod matching;
 pub(crate) mod max_sum;
 mod merge;
 pub(crate) mod packing;
+pub(crate) mod portfolio;
 mod primal_dual;
 mod published;
-pub(crate) mod quadratic;
 pub(crate) mod simplex;
 pub(crate) mod slices;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use merge::merged;
-
-use crate::method::Method;
-
 /// What `--upper` can name.
-pub(crate) const METHODS: &[Method] = &[
+pub(crate) const METHODS: &[crate::method::Method] = &[
     lagrangean_rounding::METHOD,
     iterative_rounding::METHOD,
     greedy::METHOD,
@@ -41,5 +37,4 @@ pub(crate) const METHODS: &[Method] = &[
     local_search::METHOD,
     lagrangean_greedy::METHOD,
     primal_dual::METHOD,
-    quadratic::saxena_arora::METHOD,
 ];

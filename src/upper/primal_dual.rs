@@ -6,13 +6,13 @@
 use std::cmp::Reverse;
 use std::num::NonZeroUsize;
 
-use clap::ValueEnum;
 use rand::RngExt;
 use rand::seq::SliceRandom;
+use strum::{Display, VariantArray};
 
 use super::greedy;
-use super::published::{undominated, word};
-use crate::method::{Context, Method, Scope, finished};
+use super::published::undominated;
+use crate::method::{Context, Method, Scope, repair_and_prune};
 use crate::model::{Col, Parameters, Problem, Result, Rng, Row, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -37,20 +37,22 @@ pub(super) const METHOD: Method = Method {
             } else {
                 select(problem, rules, run)
             };
-            board.offer_cover(finished(problem, chosen));
+            board.offer_cover(repair_and_prune(problem, chosen));
             Ok(())
         }))
     },
 };
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 enum Variant {
     Be,
     Pdh,
     Pdh2,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 enum Order {
     /// By the number of columns (section 3.1).
     Shortest,
@@ -61,7 +63,8 @@ enum Order {
 }
 
 /// Section 3.2.1.
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Display, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 enum Ties {
     First,
     Random,
@@ -81,12 +84,12 @@ pub(super) struct Rules {
 
 impl Rules {
     pub(super) fn configured(parameters: &mut Parameters) -> Result<Self> {
-        let variant = word(parameters, "variant")?.unwrap_or(Variant::Pdh);
+        let variant = parameters.word("variant")?.unwrap_or(Variant::Pdh);
         let order = if variant == Variant::Be { Order::Random } else { Order::Shortest };
         Ok(Self {
             variant,
-            order: word(parameters, "order")?.unwrap_or(order),
-            ties: word(parameters, "ties")?.unwrap_or(Ties::First),
+            order: parameters.word("order")?.unwrap_or(order),
+            ties: parameters.word("ties")?.unwrap_or(Ties::First),
             window: parameters.take("window")?.map_or(1, NonZeroUsize::get),
         })
     }

@@ -1,28 +1,6 @@
 //! What several of the published heuristics share.
 
-use clap::ValueEnum;
-
-use crate::method::Scope;
-use crate::model::{Col, Parameters, Part, Problem, Result, Row};
-
-/// The instances of methods that count columns.
-pub(super) const UNICOST: Scope = Scope {
-    description: "covers whose columns all cost the same",
-    test: |problem| problem.is_plain_cover() && problem.is_unicost(),
-};
-
-/// The value of `key`, which is one of a few words.
-pub(super) fn word<T: ValueEnum>(
-    parameters: &mut Parameters,
-    key: &'static str,
-) -> Result<Option<T>> {
-    let Some(given) = parameters.take::<String>(key)? else { return Ok(None) };
-    T::from_str(&given, true).map(Some).map_err(|_| {
-        let words = T::value_variants().iter().filter_map(T::to_possible_value);
-        let words: Vec<_> = words.map(|word| word.get_name().to_owned()).collect();
-        parameters.error(format!("`{key}={given}`: choose {}", words.join(", ")))
-    })
-}
+use crate::model::{Col, Part, Problem, Row};
 
 pub(super) fn uncovered_rows(problem: &Problem, columns: &[Col]) -> Vec<Row> {
     let mut covered = vec![false; problem.row_count()];

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::axis;
-use crate::method::{Context, Flow, Method, Scope, finished};
+use crate::method::{Context, Flow, Method, Scope, repair_and_prune};
 use crate::model::{Col, Id, Pattern, Points, Problem, Rng, Row, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -16,8 +16,8 @@ pub(super) const METHOD: Method = Method {
     scope: Scope::POINTS,
     configure: |parameters| {
         let sweeps = parameters.take("iterations")?.unwrap_or(30);
-        Ok(Box::new(move |context: &mut Context| {
-            let Context { problem, board, run, .. } = &*context;
+        Ok(Box::new(move |context| {
+            let Context { problem, board, run, .. } = context;
             let start = axis::cover(problem).expect("the scope was checked");
             let slices = Slices::of(problem).expect("the scope was checked");
             board.offer_cover(slices.improve(&start, sweeps, &mut run.rng(0), run));
@@ -67,7 +67,10 @@ impl<'a> Slices<'a> {
             }
             lines.iter().flatten().for_each(|&line| chosen[line] = true);
         }
-        finished(self.problem, self.problem.columns().keys().filter(|&line| chosen[line]).collect())
+        repair_and_prune(
+            self.problem,
+            self.problem.columns().keys().filter(|&line| chosen[line]).collect(),
+        )
     }
 
     /// The points at each coordinate of `axis`.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::fixed::Fixed;
-use super::{Budget, Core, Derivation, Deriver, System, existing};
+use super::{Allowance, Core, Derivation, Deriver, System, existing};
 use crate::certify::{Exact, lagrangean_bound};
 use crate::model::{Col, Id, Problem};
 
@@ -33,13 +33,13 @@ pub(crate) struct Product {
 impl Cuts {
     pub(super) fn bound(&self, whole: &Problem, multipliers: &[f64]) -> Result<Exact, String> {
         let plain = lagrangean_bound(whole, multipliers)?;
-        let mut budget = Budget::new(whole);
+        let mut allowance = Allowance::new(whole);
         let core = self.core.as_ref().map(|core| core.part(whole, multipliers)).transpose()?;
         let problem = core.as_ref().map_or(whole, |(part, _)| &part.problem);
 
         let (deriver, mut system) = (Deriver::new(problem), System::of_rows(problem));
         for (index, derivation) in self.derivations.iter().enumerate() {
-            let cut = (deriver.derive(derivation, &system, &mut budget))
+            let cut = (deriver.derive(derivation, &system, &mut allowance))
                 .map_err(|cause| format!("cut {index} does not follow: {cause}"))?;
             system.push(&cut.borrowed());
         }
@@ -50,7 +50,7 @@ impl Cuts {
         if !self.products.is_empty() {
             system.push_bounds(problem);
         }
-        let value = relaxed_value(problem, &system, &self.multipliers, &self.products, budget)?;
+        let value = relaxed_value(problem, &system, &self.multipliers, &self.products, allowance)?;
         let outside = core.and_then(|(_, outside)| outside);
         Ok(outside.into_iter().fold(value, Exact::min).max(plain))
     }
@@ -63,11 +63,11 @@ pub(crate) fn relaxed_value(
     system: &System,
     multipliers: &[f64],
     products: &[Product],
-    mut budget: Budget,
+    mut allowance: Allowance,
 ) -> Result<Exact, String> {
     let factors = products.iter().flat_map(|product| product.with.iter().chain(&product.without));
     let fixed = Fixed::holding(multipliers.iter().copied().chain(factors.map(|&(_, y)| y)))?;
-    // A term has at most 87 bits, and the budget allows too few of them for an overflow.
+    // A term has at most 87 bits, and the allowance allows too few of them for an overflow.
     let mut constant = 0;
     let mut linear: Vec<i128> = problem.costs().iter().map(|&cost| fixed.count(cost)).collect();
     let mut relax = |linear: &mut [i128], index: usize, y: i128| {
@@ -99,7 +99,7 @@ pub(crate) fn relaxed_value(
                     *coefficient -= sign * y * i128::from(a);
                 }
                 let stored = 4 * (pairs.len() - known);
-                budget.spend(8 * inequality.terms.len() + Budget::STORED * stored)?;
+                allowance.spend(8 * inequality.terms.len() + Allowance::STORED * stored)?;
             }
         }
     }

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::{Budget, Diagram, Inequality, System, existing};
+use super::{Allowance, Diagram, Inequality, System, existing};
 use crate::model::{Col, Id, Problem, Row};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,14 +54,14 @@ impl<'a> Deriver<'a> {
         &self,
         derivation: &Derivation,
         earlier: &System,
-        budget: &mut Budget,
+        allowance: &mut Allowance,
     ) -> Result<Inequality, String> {
         let cut = match derivation {
-            Derivation::Rounding(rounding) => self.rounded(rounding, earlier, budget),
-            Derivation::Clique(columns) => self.clique(columns, budget),
-            Derivation::Block { rows, coefficients } => self.block(rows, coefficients, budget),
+            Derivation::Rounding(rounding) => self.rounded(rounding, earlier, allowance),
+            Derivation::Clique(columns) => self.clique(columns, allowance),
+            Derivation::Block { rows, coefficients } => self.block(rows, coefficients, allowance),
         }?;
-        budget.spend(Budget::STORED * cut.terms.len())?;
+        allowance.spend(Allowance::STORED * cut.terms.len())?;
         Ok(cut)
     }
 
@@ -72,7 +72,7 @@ impl<'a> Deriver<'a> {
         &self,
         Rounding { sum, raised, complemented, divisor }: &Rounding,
         earlier: &System,
-        budget: &mut Budget,
+        allowance: &mut Allowance,
     ) -> Result<Inequality, String> {
         /// With this many terms, of 39 bits at most, no sum below overflows.
         const MAX_TERMS: usize = 1 << 22;
@@ -89,7 +89,7 @@ impl<'a> Deriver<'a> {
             terms.extend(part.terms.iter().map(|&(column, a)| (column, times * i64::from(a))));
             side += times * i64::from(part.side);
         }
-        budget.spend(8 * terms.len())?;
+        allowance.spend(8 * terms.len())?;
         terms.sort_by_key(|&(column, _)| column);
         terms.dedup_by(|(column, a), (kept, sum)| {
             *sum += if column == kept { *a } else { 0 };
@@ -119,8 +119,8 @@ impl<'a> Deriver<'a> {
         Inequality::tightened(terms, side)
     }
 
-    fn clique(&self, columns: &[u32], budget: &mut Budget) -> Result<Inequality, String> {
-        budget.spend(columns.len().saturating_mul(4 * columns.len()))?;
+    fn clique(&self, columns: &[u32], allowance: &mut Allowance) -> Result<Inequality, String> {
+        allowance.spend(columns.len().saturating_mul(4 * columns.len()))?;
         let pairs = self.pairs.get_or_init(|| {
             self.problem.rows().iter().filter_map(|(_, row)| row.try_into().ok()).collect()
         });
@@ -140,13 +140,13 @@ impl<'a> Deriver<'a> {
         &self,
         rows: &[u32],
         coefficients: &[u32],
-        budget: &mut Budget,
+        allowance: &mut Allowance,
     ) -> Result<Inequality, String> {
         let row = |&row: &u32| existing(row, self.problem.row_count(), "row").map(Row::new);
         let rows: Vec<Row> = rows.iter().map(row).collect::<Result<_, _>>()?;
         let diagram = Diagram::new(self.problem, &rows, Diagram::MAX_ARCS)
             .ok_or("its block is too large to solve, or cannot be covered")?;
-        budget.spend(diagram.steps())?;
+        allowance.spend(diagram.steps())?;
         Ok(diagram.cut(coefficients)?.0)
     }
 }

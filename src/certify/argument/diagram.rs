@@ -28,7 +28,7 @@ pub(crate) struct Diagram {
 impl Diagram {
     pub(crate) const MAX_ROWS: usize = 256;
     pub(crate) const MAX_ARCS: usize = 1 << 20;
-    /// What building an arc takes, in the steps of a [`Budget`](super::Budget).
+    /// What building an arc takes, in the steps of a [`Allowance`](super::Allowance).
     pub(crate) const STEPS_PER_ARC: usize = 24;
 
     /// The diagram of `rows`, in that order. None if there are too many, one of them has no column,
@@ -69,7 +69,7 @@ impl Diagram {
         self.arcs.len()
     }
 
-    /// What building it took, in the steps of a [`Budget`](super::Budget).
+    /// What building it took, in the steps of a [`Allowance`](super::Allowance).
     pub(crate) fn steps(&self) -> usize {
         Self::STEPS_PER_ARC * (self.arcs.len() + self.entries)
     }

@@ -1,7 +1,7 @@
 //! Arguments that take a bound beyond what multipliers prove alone. docs/stronger-bounds.md
 //! describes how a certificate writes them.
 
-mod budget;
+mod allowance;
 mod core;
 mod cuts;
 mod derivation;
@@ -14,7 +14,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::budget::Budget;
+pub(crate) use self::allowance::Allowance;
 pub(crate) use self::core::Core;
 pub(crate) use self::cuts::{Cuts, Product, relaxed_value};
 pub(crate) use self::derivation::{Derivation, Deriver, Rounding};
@@ -22,7 +22,7 @@ pub(crate) use self::diagram::Diagram;
 pub(crate) use self::state_space::{Knapsack, StateSpace};
 pub(crate) use self::system::{Inequality, System, Term};
 use super::Exact;
-use super::quadratic::QuadraticArgument;
+use super::quadratic::{QuadraticArgument, Step};
 use crate::model::Problem;
 
 /// The `argument` field of a certificate.
@@ -45,6 +45,14 @@ impl Argument {
             }
             Self::Cuts(argument) => argument.bound(problem, multipliers),
             Self::StateSpace(argument) => argument.bound(problem, multipliers),
+        }
+    }
+
+    /// About how long its text is.
+    pub(crate) fn bytes(&self) -> usize {
+        match self {
+            Self::Quadratic(argument) => argument.steps.iter().map(Step::bytes).sum(),
+            _ => serde_json::to_vec(self).map_or(0, |text| text.len()),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Add;
 use serde::{Deserialize, Serialize};
 
 use super::fixed::Fixed;
-use super::{Budget, existing};
+use super::{Allowance, existing};
 use crate::certify::{Exact, lagrangean_bound};
 use crate::model::{Col, Id, Problem, Row};
 
@@ -33,7 +33,7 @@ impl StateSpace {
         }
         let [first, second] = self.rows.map(|row| existing(row, problem.row_count(), "row"));
         let rows = [Row::new(first?), Row::new(second?)];
-        Budget::new(problem).spend(Self::steps(problem, total as usize, rows))?;
+        Allowance::new(problem).spend(Self::steps(problem, total as usize, rows))?;
 
         let cheapest = |(_, columns): (Row, &[Col])| {
             columns.iter().map(|&column| problem.costs()[column]).reduce(f64::min)
@@ -48,7 +48,7 @@ impl StateSpace {
         Ok(fixed.exact(bound + least).max(plain))
     }
 
-    /// What checking takes, in the steps of a [`Budget`].
+    /// What checking takes, in the steps of a [`Allowance`].
     pub(crate) fn steps(problem: &Problem, total_weight: usize, rows: [Row; 2]) -> usize {
         let [first, second] = rows.map(|row| &problem.rows()[row]);
         let entries: usize = second.iter().map(|&column| problem.columns()[column].len()).sum();

@@ -5,7 +5,7 @@ use super::*;
 use crate::model::{Col, Rng, Row, samples};
 
 fn derive(problem: &Problem, system: &System, by: &Derivation) -> Result<Inequality, String> {
-    Deriver::new(problem).derive(by, system, &mut Budget::new(problem))
+    Deriver::new(problem).derive(by, system, &mut Allowance::new(problem))
 }
 
 /// Each of the first `count` numbers, with this `chance`.

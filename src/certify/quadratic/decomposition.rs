@@ -69,9 +69,9 @@ impl Decomposition {
         Ok(exact_sum(fixed.into_iter()) + Exact::new(least, 2 * self.exponent))
     }
 
-    /// About how much memory it takes.
+    /// About how long its text is. That is more than it takes in memory.
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(self.terms.as_slice()) + 4 * self.squares.len().pow(2)
+        64 * self.terms.len() + 5 * self.squares.len().pow(2)
     }
 
     fn check(&self, node: &Node) -> Result<(), String> {

@@ -42,6 +42,13 @@ pub(crate) enum Split {
     Count(u32),
 }
 
+impl Step {
+    /// About how long its text is.
+    pub(super) fn bytes(&self) -> usize {
+        if let Self::Leaf(decomposition) = self { decomposition.bytes() } else { 0 }
+    }
+}
+
 impl Split {
     pub(crate) fn sides(self) -> [Decision; 2] {
         match self {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use self::case::Case;
 use super::Exact;
-use super::evaluate::exact_sum;
+
 use crate::model::{Col, Problem, Row};
 
 /// The nonzero multipliers of a node, each after its 0-based row, in the user's terms.
@@ -30,7 +30,7 @@ pub(crate) enum Step {
 }
 
 /// The greatest number that every cost is a whole multiple of. Floats always have one.
-pub(crate) fn quantum(problem: &Problem) -> f64 {
+pub(crate) fn objective_gcd(problem: &Problem) -> f64 {
     let mut divisor = 0.0;
     for mut rest in problem.costs().iter().map(|cost| cost.abs()) {
         if rest == divisor || (divisor == 1.0 && rest == f64::from(rest as u32)) {
@@ -44,19 +44,14 @@ pub(crate) fn quantum(problem: &Problem) -> f64 {
     if divisor == 0.0 { 1.0 } else { divisor }
 }
 
-/// The least multiple of `quantum` that is no less than `bound`.
-pub(crate) fn multiple_from(bound: f64, quantum: f64) -> Exact {
-    Exact::of(bound).ceil_to(&Exact::of(quantum))
+/// The least multiple of `gcd` that is no less than `bound`.
+pub(crate) fn multiple_from(bound: f64, gcd: f64) -> Exact {
+    Exact::of(bound).ceil_to(&Exact::of(gcd))
 }
 
-/// The least multiple of `quantum` above `limit`: what a tree proves that finds nothing up to it.
-pub(crate) fn next_above(limit: f64, quantum: f64) -> Exact {
-    -multiple_from(-limit, quantum) + Exact::of(quantum)
-}
-
-/// The linear cost of the distinct `columns`.
-pub(crate) fn cost_of(problem: &Problem, columns: &[Col]) -> Exact {
-    exact_sum(columns.iter().map(|&column| problem.costs()[column]))
+/// The least multiple of `gcd` above `limit`: what a tree proves that finds nothing up to it.
+pub(crate) fn next_above(limit: f64, gcd: f64) -> Exact {
+    -multiple_from(-limit, gcd) + Exact::of(gcd)
 }
 
 /// What was opened, and so what goes on once it is closed.
@@ -79,7 +74,7 @@ struct Level {
 /// Follows a tree step by step. Its memory grows with the depth alone.
 pub(crate) struct Checker<'a> {
     problem: &'a Problem,
-    quantum: Exact,
+    gcd: Exact,
     case: Case<'a>,
     levels: Vec<Level>,
     steps: u64,
@@ -100,7 +95,7 @@ impl<'a> Checker<'a> {
         let levels = vec![Level { opening: Opening::Root, mark: case.mark(), least: None }];
         Self {
             problem,
-            quantum: Exact::of(quantum(problem)),
+            gcd: Exact::of(objective_gcd(problem)),
             case,
             levels,
             steps: 0,
@@ -177,7 +172,7 @@ impl<'a> Checker<'a> {
 
     fn close(&mut self, bound: Option<Exact>) {
         let level = self.levels.pop().expect("a case is open");
-        let bound = least(level.least, bound).map(|bound| bound.ceil_to(&self.quantum));
+        let bound = least(level.least, bound).map(|bound| bound.ceil_to(&self.gcd));
         self.case.undo(level.mark);
         match level.opening {
             Opening::Root => self.bound = bound,

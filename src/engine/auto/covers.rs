@@ -1,141 +1,218 @@
-//! `auto` on a cover instance: presolve, the LP bound, covers, and with time to spare a stronger
-//! bound and more covers.
+//! The stages for a cover with linear costs.
 
-use super::portfolio::Portfolio;
-use super::{BOUND_SHARE, Goal, effort};
-use crate::lower::pdhg::TOLERANCE;
-use crate::lower::polish::polish;
-use crate::lower::stronger::strengthen;
-use crate::lower::{linear_bound, pricing};
-use crate::method::{Board, Context};
-use crate::model::{Problem, Result};
-use crate::reduce::{Reduction, presolve};
-use crate::upper::axis;
+use super::pipeline::{Goal, Pipeline, Stage};
+use super::thresholds::{
+    CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
+    SHARE, SLICE_SWEEPS, effort, is_huge, share_before_max_sum, suits_max_sum, trial,
+};
+use crate::lower::{is_wide, strengthen};
+use crate::method::{Flow, polish};
+use crate::model::{Result, Task};
+use crate::reduce::presolve;
+use crate::upper::portfolio::Portfolio;
+use crate::upper::slices::Slices;
+use crate::upper::{axis, greedy, max_sum};
 
-/// The most of the spare time that goes into bounds above the LP, while a cover is wanted too.
-const STRENGTHENING_SHARE: f64 = 0.4;
+pub(super) const MATCHING: Stage = Stage {
+    name: "matching",
+    phase: "lower",
+    applies: |_| true,
+    run: |Pipeline { goal, whole, .. }| {
+        let flow = Flow::of(whole.problem, &whole.leaving(&[Task::Repair; 2]).run);
+        if *goal != Goal::Bound {
+            whole.offer_repaired(flow.cover(1.0, &mut whole.run.rng(0)));
+        }
+        whole.board.offer_multipliers(flow.into_multipliers());
+        Ok(())
+    },
+};
 
-pub(super) fn run(context: &Context, goal: Goal) -> Result<()> {
-    let Context { problem, board, device, run, .. } = context;
-    if let Some(cover) = axis::cover(problem).filter(|_| goal != Goal::Bound) {
-        board.offer_cover(cover);
-    }
+pub(super) const AXIS: Stage = Stage {
+    name: "axis",
+    phase: "upper",
+    applies: |pipeline| pipeline.wants_cover() && pipeline.whole.problem.points().is_some(),
+    run: |Pipeline { whole, .. }| {
+        axis::cover(whole.problem).into_iter().for_each(|cover| whole.board.offer_cover(cover));
+        Ok(())
+    },
+};
+
+pub(super) const PRESOLVE: Stage = Stage {
+    name: "presolve",
+    phase: "presolve",
     // Pricing sheds the columns of a wide matrix sooner than presolve would.
-    let reduction = (!pricing::is_wide(problem))
-        .then(|| board.phase("presolve", || presolve(problem, &run.share(BOUND_SHARE))))
-        .flatten();
-    let inner = match &reduction {
-        Some(reduction) => board.reduced(&reduction.rest.problem, reduction.offset),
-        None => board.reduced(problem, 0.0),
-    };
-    let stages = Stages {
-        whole: board,
-        rest: Context::new(&inner, *device, run.clone()),
-        reduction: reduction.as_ref(),
-        goal,
-    };
-    let bounded = stages.bound();
-    // Even after a device's failure, what was found goes on the board.
-    stages.publish_multipliers();
-    let outcome = bounded.and_then(|()| stages.improve());
-    stages.publish_cover();
-    outcome
-}
+    applies: |Pipeline { whole, .. }| {
+        !is_wide(whole.problem) && whole.has_time_for(&[Task::Load, Task::Polish])
+    },
+    run: |pipeline| {
+        let slot = pipeline.whole.leaving(&[Task::Load]).share(SHARE);
+        presolve(slot.problem, &slot.run)
+            .into_iter()
+            .for_each(|reduction| pipeline.reduce(reduction));
+        Ok(())
+    },
+};
 
-/// How far the fractional cover may be from the bound, which then lies about half as far from the LP.
-fn tolerance(problem: &Problem, has_time: bool) -> f64 {
-    /// From this many rows on, the last digits are most of a run, and the cover's gap dwarfs them.
-    const LARGE: usize = 20_000;
-    match (has_time, problem.row_count()) {
-        (true, _) => TOLERANCE / 2.0,
-        (false, ..LARGE) => TOLERANCE,
-        (false, _) => 2.5 * TOLERANCE,
-    }
-}
+pub(super) const LP_BOUND: Stage = Stage {
+    name: "LP bound",
+    phase: "lower",
+    applies: |Pipeline { rest, lp, .. }| !rest.board.has_multipliers() || lp.can_go_on(rest),
+    run: |pipeline| converge(pipeline, share_before_max_sum(pipeline.rest.problem)),
+};
 
-/// The user's instance, and what presolve left of it.
-struct Stages<'a> {
-    whole: &'a Board<'a>,
-    rest: Context<'a>,
-    reduction: Option<&'a Reduction>,
-    goal: Goal,
-}
+pub(super) const GREEDY: Stage = Stage {
+    name: "greedy",
+    phase: "upper",
+    applies: |pipeline| {
+        let Pipeline { rest, .. } = pipeline;
+        pipeline.wants_cover()
+            && !is_huge(rest.problem)
+            && (rest.board.upper().is_infinite() || can_cover(pipeline))
+    },
+    run: |pipeline| {
+        let rest = &pipeline.rest;
+        let slot = rest.leaving(&[Task::Repair]).share(share_before_max_sum(rest.problem));
+        let chosen = greedy::select(rest.problem, Some(&rest.board.multipliers()), &slot.run);
+        pipeline.absorb(rest.repaired(chosen));
+        Ok(())
+    },
+};
 
-impl Stages<'_> {
-    /// Whether there is a time limit to make the most of.
-    fn has_time(&self) -> bool {
-        self.rest.run.remaining().is_some() && self.goal != Goal::Root
-    }
+pub(super) const MAX_SUM: Stage = Stage {
+    name: "max-sum",
+    phase: "upper",
+    applies: |pipeline| suits_max_sum(pipeline.rest.problem) && can_cover(pipeline),
+    run: |pipeline| {
+        let run = pipeline.rest.run.clone();
+        let (cost, time) =
+            run.budget().measure(|| pass_messages(pipeline, MAX_SUM_ITERATIONS, SHARE));
+        pipeline.max_sum = Some((cost?, time / MAX_SUM_ITERATIONS));
+        Ok(())
+    },
+};
 
-    fn bound(&self) -> Result<()> {
-        let share = if self.goal == Goal::Bound { 1.0 } else { BOUND_SHARE };
-        let tolerance = tolerance(self.rest.problem, self.has_time());
-        self.rest.board.phase("lower", || linear_bound(&self.rest.share(share), tolerance))
-    }
-
-    fn improve(&self) -> Result<()> {
-        let (board, work) = (self.rest.board, effort(self.rest.problem));
-        let has_time = self.has_time();
-        if self.goal == Goal::Bound {
-            return if has_time { self.strengthen(1.0) } else { Ok(()) };
-        }
-        if board.is_closed() || (self.rest.run.should_stop() && board.upper().is_finite()) {
-            return Ok(());
-        }
-        let is_brief = self.goal == Goal::Root;
-        let mut portfolio =
-            board.phase("upper", || Portfolio::start(self.rest.share(1.0), is_brief));
-        board.phase("upper", || {
-            portfolio.construct(self.whole.problem(), self.reduction)?;
-            portfolio.improve(if is_brief { work / 16 } else { work })
-        })?;
-        if has_time && self.goal == Goal::Both {
-            self.publish_cover();
-            self.strengthen(STRENGTHENING_SHARE)?;
-        }
-        if has_time { board.phase("upper", || portfolio.persist()) } else { Ok(()) }
-    }
-
-    /// Proofs do not map back through presolve, so this works on the user's instance.
-    fn strengthen(&self, share: f64) -> Result<()> {
-        let (whole, Context { device, run, .. }) = (self.whole, &self.rest);
-        let mut context = Context::new(whole, *device, run.share(share));
-        if !context.is_over() {
-            whole.phase("strengthen", || strengthen(&mut context, u64::MAX))?;
-            self.learn_lower_bound();
+pub(super) const SLICES: Stage = Stage {
+    name: "slices",
+    phase: "upper",
+    applies: |pipeline| {
+        let problem = pipeline.whole.problem;
+        let best = pipeline.portfolio.as_ref().map_or(f64::INFINITY, Portfolio::cost)
+            + pipeline.reduction().map_or(0.0, |reduction| reduction.offset);
+        can_cover(pipeline)
+            && axis::cover(problem).is_some_and(|lines| problem.cost_of(&lines) < NEAR_AXIS * best)
+    },
+    run: |pipeline| {
+        let whole = pipeline.whole.leaving(&[Task::Repair, Task::Repair, Task::Merge]).share(SHARE);
+        if let Some((slices, start)) = Slices::of(whole.problem).zip(axis::cover(whole.problem)) {
+            let mut cover = slices.improve(&start, SLICE_SWEEPS, &mut whole.run.rng(1), &whole.run);
+            if let Some(reduction) = pipeline.reduction() {
+                cover = pipeline.rest.repaired(reduction.rest.within(&cover));
+            }
+            pipeline.absorb(cover);
         }
         Ok(())
-    }
+    },
+};
 
-    fn learn_lower_bound(&self) {
-        let offset = self.reduction.map_or(0.0, |reduction| reduction.offset);
-        self.rest.board.note_proven(self.whole.lower() - offset);
-    }
-
-    fn publish_multipliers(&self) {
-        if self.goal != Goal::Cover {
-            let mut y = self.rest.board.multipliers().to_vec();
-            if self.reduction.is_some() || !self.rest.is_over() {
-                polish(self.rest.problem, &mut y);
-            }
-            self.whole.offer_multipliers(match self.reduction {
-                Some(reduction) => reduction.multipliers(self.whole.problem(), &y),
-                None => y,
-            });
-            self.learn_lower_bound();
-        }
-    }
-
-    fn publish_cover(&self) {
-        if self.goal != Goal::Bound {
-            // With no row left, the forced columns are the cover.
-            let none_needed = (self.rest.problem.row_count() == 0).then(Default::default);
-            if let Some(cover) = self.rest.board.cover().or(none_needed) {
-                self.whole.offer_cover(match self.reduction {
-                    Some(reduction) => reduction.cover(&cover),
-                    None => cover.to_vec(),
-                });
+pub(super) const LOCAL_SEARCH: Stage = Stage {
+    name: "local search",
+    phase: "upper",
+    applies: |pipeline| !is_huge(pipeline.rest.problem) && can_cover(pipeline),
+    run: |pipeline| {
+        let (problem, before) = (pipeline.rest.problem, pipeline.portfolio().cost());
+        if let Some(work) = trial(problem).filter(|_| pipeline.max_sum.is_some()) {
+            pipeline.portfolio().run_epoch(work)?;
+            if keeps_lead(pipeline, before) {
+                return Ok(());
             }
         }
+        let divisor = if pipeline.goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { 1 };
+        pipeline.portfolio().search(effort(problem) / divisor)
+    },
+};
+
+pub(super) const FINER_LP: Stage = Stage {
+    name: "finer LP bound",
+    phase: "lower",
+    applies: |pipeline| pipeline.wants_bound() && pipeline.has_spare_time(),
+    run: |pipeline| {
+        pipeline.lp.refine();
+        if pipeline.lp.can_go_on(&pipeline.rest) { converge(pipeline, CUTS_SHARE) } else { Ok(()) }
+    },
+};
+
+/// Proofs do not map back through presolve, so this works on the user's instance.
+pub(super) const CUTS: Stage = Stage {
+    name: "cuts",
+    phase: "strengthen",
+    applies: FINER_LP.applies,
+    run: |pipeline| {
+        let whole = &pipeline.whole;
+        let round = |columns| whole.offer_repaired(columns);
+        strengthen(
+            &pipeline.bounding(whole, CUTS_SHARE),
+            u64::MAX,
+            pipeline.wants_cover().then_some(&round),
+        )
+    },
+};
+
+/// A long run of max-sum if it has kept the lead, then local search until the time is up.
+pub(super) const MORE_COVERS: Stage = Stage {
+    name: "more covers",
+    phase: "upper",
+    applies: |pipeline| pipeline.wants_cover() && pipeline.has_spare_time(),
+    run: |pipeline| {
+        let is_huge = is_huge(pipeline.rest.problem);
+        let lead = pipeline.max_sum.filter(|&(cost, _)| is_huge || keeps_lead(pipeline, cost));
+        while let Some((_, pace)) = lead.filter(|_| can_cover(pipeline)) {
+            let share = if is_huge { 1.0 } else { 0.9 };
+            let iterations =
+                share * pipeline.rest.run.remaining().unwrap_or_default().div_duration_f64(pace);
+            pipeline.rest.board.credit(MAX_SUM.name);
+            pass_messages(pipeline, iterations.clamp(1.0, MOST_MAX_SUM_ITERATIONS) as u32, share)?;
+            if !is_huge {
+                break;
+            }
+        }
+        if is_huge || !can_cover(pipeline) { Ok(()) } else { pipeline.portfolio().search(u64::MAX) }
+    },
+};
+
+/// Gives the LP a turn of at most this `share` of the time.
+fn converge(pipeline: &mut Pipeline, share: f64) -> Result<()> {
+    let rest = &pipeline.rest;
+    pipeline.lp.converge(&pipeline.bounding(&rest.leaving(&[Task::Polish]), share))?;
+    // The board of a reduction polishes whatever it is offered.
+    let is_unpolished = rest.problem.is_plain_cover() && pipeline.reduction().is_none();
+    if is_unpolished && !rest.is_over() && rest.has_time_for(&[Task::Polish]) {
+        rest.timed(Task::Polish, || {
+            let mut y = rest.board.multipliers().to_vec();
+            polish(rest.problem, &mut y);
+            rest.board.offer_multipliers(y);
+        });
     }
+    Ok(())
+}
+
+/// Whether there is something to gain, and time to set a method up and to take in its cover.
+fn can_cover(pipeline: &Pipeline) -> bool {
+    pipeline.wants_cover()
+        && !pipeline.rest.is_over()
+        && pipeline.rest.has_time_for(&[Task::Repair, Task::Repair, Task::Merge])
+}
+
+/// Whether a cover of this `cost` is still about the best.
+fn keeps_lead(Pipeline { rest, portfolio, .. }: &Pipeline, cost: f64) -> bool {
+    let best = portfolio.as_ref().map_or(cost, Portfolio::cost);
+    cost - best <= LEAD * rest.board.scale(rest.board.lower().min(best))
+}
+
+/// Absorbs a cover from max-sum, and returns its cost.
+fn pass_messages(pipeline: &mut Pipeline, iterations: u32, share: f64) -> Result<f64> {
+    let slot = pipeline.rest.leaving(&[Task::Merge]).share(share);
+    let cover = max_sum::anneal(&slot, iterations, &mut pipeline.rng)?;
+    let cost = slot.problem.cost_of(&cover);
+    pipeline.absorb(cover);
+    Ok(cost)
 }

@@ -1,76 +1,83 @@
-//! What `auto` runs, and in which order.
+//! What `auto` runs, and in which order. docs/methods.md tells the same in prose.
 
-mod arms;
 mod covers;
-mod portfolio;
-mod quadratic;
+mod others;
+mod pipeline;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
-use crate::lower::linear_bound;
-use crate::lower::pdhg::TOLERANCE;
-use crate::method::{Context, Flow, Scope, finished};
+use std::cell::OnceCell;
+
+use self::covers::{
+    AXIS, CUTS, FINER_LP, GREEDY, LOCAL_SEARCH, LP_BOUND, MATCHING, MAX_SUM, MORE_COVERS, PRESOLVE,
+    SLICES,
+};
+use self::others::{
+    ANNEALING, DIVE, FIRST_SOLUTION, PACKINGS, PROVING_TREE, QUADRATIC_TREE, RELAXATION, TREE,
+};
+pub(super) use self::pipeline::Goal;
+use self::pipeline::{Pipeline, Stage};
+pub(super) use self::thresholds::{NAMED_BOUND_SHARE, NAMED_ROOT_SHARE};
+use crate::method::{Context, Scope};
 use crate::model::{Kind, Problem, Result};
-use crate::{exact, upper};
+use crate::tree::{Options, Outcome};
 
-/// The most of a time limit that the bound may take while a cover is still wanted.
-pub(super) const BOUND_SHARE: f64 = 0.5;
+/// The LP has a second turn, since it may have run out of time, or the covers have narrowed the gap
+/// that its tolerance refers to. The last three stages only fill a time limit.
+const COVER: &[Stage] = &[
+    AXIS,
+    PRESOLVE,
+    LP_BOUND,
+    GREEDY,
+    MAX_SUM,
+    SLICES,
+    LP_BOUND,
+    LOCAL_SEARCH,
+    FINER_LP,
+    CUTS,
+    MORE_COVERS,
+];
+const PARTITION: &[Stage] = &[LP_BOUND, DIVE, PROVING_TREE];
+const PACKING: &[Stage] = &[LP_BOUND, PACKINGS];
+const QUADRATIC: &[Stage] = &[FIRST_SOLUTION, RELAXATION, QUADRATIC_TREE, ANNEALING];
 
-/// What `auto` is to put on the board.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    Bound,
-    /// It needs multipliers for that, but keeps them to itself: the bound is another method's.
-    Cover,
-    Both,
-    /// Both, for a search tree to start from: frugally, however much time there is.
-    Root,
-}
-
-pub(super) fn run(context: &mut Context, goal: Goal) -> Result<()> {
-    context.unload();
-    let problem = context.problem;
-    if problem.quadratic().is_some() {
-        quadratic::run(context, goal)
-    } else if problem.kind() != Kind::Cover {
-        partition_or_packing(context, goal)
-    } else if Scope::PLANAR_POINTS.includes(problem) {
-        planar(context, goal);
-        Ok(())
-    } else {
-        covers::run(context, goal)
+fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
+    match problem.kind() {
+        _ if problem.quadratic().is_some() => {
+            if goal == Goal::Root {
+                &[]
+            } else {
+                QUADRATIC
+            }
+        }
+        _ if goal == Goal::Tree => &[TREE],
+        Kind::Cover if Scope::PLANAR_POINTS.includes(problem) => &[MATCHING],
+        Kind::Cover => COVER,
+        Kind::Partition => PARTITION,
+        Kind::Packing => PACKING,
     }
 }
 
-/// How many entries of the matrix a search may visit on each thread, when no time limit says. Small
-/// instances get more for their size: they take no time anyway, and there the optimum is expected.
-fn effort(problem: &Problem) -> u64 {
-    let size = problem.nonzero_count() as u64;
-    40 * size + 200_000 * size.isqrt()
-}
-
-fn planar(context: &Context, goal: Goal) {
-    let Context { problem, board, run, .. } = context;
-    let flow = board.phase("lower", || Flow::of(problem, run));
-    if goal != Goal::Bound {
-        board.offer_cover(finished(problem, flow.cover(1.0, &mut run.rng(0))));
+/// Runs the stages for `goal` until the bounds meet. What a tree shows goes into `outcome`.
+pub(super) fn run(
+    context: &Context,
+    goal: Goal,
+    options: Options,
+    outcome: &mut Outcome,
+) -> Result<()> {
+    let own_multipliers = (goal == Goal::Cover).then(|| context.board.view(None));
+    let context = context.on(own_multipliers.as_ref().unwrap_or(context.board));
+    let (board, presolved) = (context.board, (OnceCell::new(), OnceCell::new()));
+    let mut pipeline = Pipeline::new(context, goal, &presolved, options, outcome);
+    for stage in stages(board.problem(), goal) {
+        // A board that is closed allows for rounding, which a tree does not.
+        if pipeline.whole.run.is_interrupted() || (board.is_closed() && goal != Goal::Tree) {
+            break;
+        }
+        if (stage.applies)(&pipeline) {
+            board.stage(stage.name, stage.phase, || (stage.run)(&mut pipeline))?;
+        }
     }
-    if goal != Goal::Cover {
-        board.offer_multipliers(flow.into_multipliers());
-    }
-}
-
-fn partition_or_packing(context: &mut Context, goal: Goal) -> Result<()> {
-    let Context { problem, board, .. } = *context;
-    let share = if goal == Goal::Bound { 1.0 } else { BOUND_SHARE };
-    board.phase("lower", || linear_bound(&context.share(share), TOLERANCE))?;
-    if goal == Goal::Bound || board.is_closed() {
-        return Ok(());
-    }
-    let work = if context.run.remaining().is_some() { u64::MAX } else { 10 * effort(problem) };
-    board.phase("upper", || match (problem.kind(), goal) {
-        (Kind::Packing, _) => upper::packing::search(context),
-        (_, Goal::Root) => Ok(()),
-        _ => exact::explore(context, work).map(drop),
-    })
+    Ok(())
 }

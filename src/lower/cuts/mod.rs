@@ -1,17 +1,15 @@
 //! Rounds of cuts: solve the LP of the rows and the pool, find cuts that its solution violates, and
 //! add them.
 
-mod pool;
 mod separate;
 
 use std::num::NonZeroU32;
 
-pub(super) use self::pool::{Cut, Pool};
 pub(super) use self::separate::Family;
 use self::separate::Separation;
-use super::pdhg::TOLERANCE;
+use super::convergence::TOLERANCE;
+use super::pool::Pool;
 use super::prover::Prover;
-use super::{check_size, linear_bound};
 use crate::method::{Method, Scope};
 use crate::model::Result;
 
@@ -32,14 +30,10 @@ pub(super) const METHOD: Method = Method {
         };
         let rounds = parameters.take("iterations")?.map_or(u32::MAX, NonZeroU32::get);
         Ok(Box::new(move |context| {
-            check_size(context.problem, "`odd-cycle`")?;
-            linear_bound(context, TOLERANCE)?;
-            if !context.has_time_for(Prover::SETUP) {
-                return Ok(());
-            }
-            context.unload();
-            let pool = Pool::new(context.problem, context.board.multipliers().to_vec());
-            tighten(&Prover::new(context, WORK), pool, families, rounds).map(drop)
+            let prover = Prover::after_lp(context, "`odd-cycle`", TOLERANCE, WORK)?;
+            prover.map_or(Ok(()), |prover| {
+                tighten(&prover, prover.pool(), families, rounds).map(drop)
+            })
         }))
     },
 };
@@ -56,7 +50,7 @@ pub(super) fn tighten<'a>(
     rounds: u32,
 ) -> Result<(Pool<'a>, f64)> {
     let mut separation = Separation::new(pool.problem, families, prover.proof_steps());
-    let mut progress = Progress { bounds: Vec::new(), work: prover.work_left() };
+    let mut tailing_off = TailingOff { bounds: Vec::new(), work: prover.work_left() };
     let mut best = (pool.clone(), f64::NEG_INFINITY);
     let mut iterations = 500;
     for round in 0..=rounds {
@@ -68,7 +62,7 @@ pub(super) fn tighten<'a>(
         if bound > best.1 {
             best = (proven, bound);
         }
-        if round == rounds || prover.is_over(bound) || progress.stalls(best.1, prover) {
+        if round == rounds || prover.is_over(bound) || tailing_off.stalls(best.1, prover) {
             break;
         }
         separation.learn(&pool);
@@ -112,14 +106,15 @@ fn solve<'a>(prover: &Prover, pool: &mut Pool<'a>, iterations: u32) -> Result<(P
     Ok((proven, program.entry_count()))
 }
 
-struct Progress {
+/// Ends the rounds once they gain too little.
+struct TailingOff {
     /// The best bound after each round.
     bounds: Vec<f64>,
     /// The work that was left at the start.
     work: u64,
 }
 
-impl Progress {
+impl TailingOff {
     /// Whether the last rounds closed too little of the gap. The more of the work they have used,
     /// the more they must show, and the sooner.
     fn stalls(&mut self, bound: f64, prover: &Prover) -> bool {

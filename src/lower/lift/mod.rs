@@ -8,11 +8,10 @@ mod program;
 use std::num::{NonZeroU32, NonZeroUsize};
 
 use self::program::{Lifted, Pairs};
-use super::ascent::BLOCK;
-use super::cuts::{Pool, tighten};
-
+use super::ascent::{BLOCK, drive};
+use super::cuts::tighten;
+use super::pool::Pool;
 use super::prover::Prover;
-use super::{check_size, linear_bound};
 use crate::device::Schedule;
 use crate::method::{Context, Method, Scope, Step};
 use crate::model::{Col, Error, Parameters, Problem, Result};
@@ -56,8 +55,11 @@ fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
     let usual = if solver == Solver::Pdhg { u32::MAX } else { 3000 };
     Ok(Box::new(move |context| {
         let problem = context.problem;
-        check_size(problem, "a lift")?;
-        let mut pool = Pool::new(problem, vec![0.0; problem.row_count()]);
+        let work = if iterations.is_some() { u64::MAX } else { WORK };
+        let Some(mut prover) = Prover::after_lp(context, "a lift", TOLERANCE, work)? else {
+            return Ok(());
+        };
+        let (pool, offer) = (prover.pool(), |columns| context.offer_repaired(columns));
         let each = Lifted::entries_per_column(&pool).max(1);
         let count = columns.unwrap_or((USUAL_ENTRIES / each).max(1)).min(problem.column_count());
         if count.saturating_mul(each) > MAX_ENTRIES {
@@ -67,13 +69,7 @@ fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
                 MAX_ENTRIES / each
             )));
         }
-        linear_bound(context, TOLERANCE)?;
-        if !context.has_time_for(Prover::SETUP) {
-            return Ok(());
-        }
-        context.unload();
-        pool.y.copy_from_slice(&context.board.multipliers());
-        let prover = Prover::new(context, if iterations.is_some() { u64::MAX } else { WORK });
+        prover.rounder = Some(&offer);
         let (pool, _) = tighten(&prover, pool, &[], 0)?;
         lift(&prover, pool, count, (solver, iterations.unwrap_or(usual)), f64::NEG_INFINITY)
             .map(drop)
@@ -112,12 +108,10 @@ pub(super) fn lift(
         // many multipliers, they then vanish long before the bound moves.
         let patience = (iterations / 30).max(4);
         let schedule = Schedule { target: 2.0 * board.relaxation(), step_factor: 2.0, patience };
-        let (mut ascent, mut left) = (matrix.subgradient(&start.y, schedule)?, iterations);
-        while left > 0 && !prover.is_over(0.0) {
-            let done = ascent.advance(left.min(BLOCK), run)?.iterations;
-            run.count_iterations(done);
-            left -= done;
-        }
+        let mut ascent = matrix.subgradient(&start.y, schedule)?;
+        drive(&mut *ascent, run, (iterations, BLOCK), |_, _| {
+            Ok((!prover.is_over(0.0)).then_some(BLOCK))
+        })?;
         ascent.multipliers()?
     };
     let (y, products) = lifted.split(multipliers);

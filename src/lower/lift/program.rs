@@ -4,7 +4,7 @@
 use crate::certify::argument::{Inequality, Product, System, Term};
 use crate::device::Iterate;
 use crate::device::linear::{Program, ProgramBuilder};
-use crate::lower::cuts::Pool;
+use crate::lower::pool::Pool;
 use crate::model::{Col, Id, Run};
 
 /// Where a row of the program comes from.

@@ -5,16 +5,17 @@
 //! to the entries near the columns that it swaps, whatever the size of the instance.
 
 mod queue;
-mod state;
+mod selection;
 
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use self::state::State;
-use super::{greedy, merged};
-use crate::method::{Board, Context, Method, Scope, finished};
+use self::selection::{ColumnState, Selection};
+use super::greedy;
+use super::merge::merged;
+use crate::method::{Board, Context, Method, Scope, repair_and_prune};
 use crate::model::{Col, Problem, Rng, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -25,10 +26,8 @@ pub(super) const METHOD: Method = Method {
     configure: |parameters| {
         let moves: Option<u64> = parameters.take("iterations")?;
         Ok(Box::new(move |context| {
-            search(
-                context,
-                moves.unwrap_or(if context.run.remaining().is_some() { u64::MAX } else { 100_000 }),
-            );
+            let usual = if context.run.is_limited() { u64::MAX } else { 100_000 };
+            search(context, moves.unwrap_or(usual));
             Ok(())
         }))
     },
@@ -37,8 +36,8 @@ pub(super) const METHOD: Method = Method {
 fn search(context: &Context, moves: u64) {
     const MOVES_PER_REPORT: u64 = 10_000;
     let Context { problem, board, run, .. } = context;
-    let start = finished(problem, greedy::select(problem, None, run));
-    let mut search = LocalSearch::new(board, &start, run.rng(0));
+    let start = repair_and_prune(problem, greedy::select(problem, None, run));
+    let mut search = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
     board.offer_cover(start);
     let mut left = moves;
     while left > 0 && !context.is_over() {
@@ -52,14 +51,14 @@ fn search(context: &Context, moves: u64) {
 
 /// The free choices of the search. None suits all instances, so a long search should vary them.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Temper {
+pub(crate) struct SearchParameters {
     /// The first weight of each row. The greater, the longer the search stays near its start.
     weight: i32,
     /// For how many moves a column stays once it was added.
     tenure: usize,
 }
 
-impl Temper {
+impl SearchParameters {
     pub(crate) const USUAL: Self = Self { weight: 1, tenure: 1 };
 
     pub(crate) fn random(rng: &mut Rng) -> Self {
@@ -71,7 +70,7 @@ impl Temper {
 /// A search that can be put down and taken up again.
 pub(crate) struct LocalSearch<'a> {
     problem: &'a Problem,
-    state: State<'a>,
+    selection: Selection<'a>,
     rng: Rng,
     /// The columns added last, which are not yet removable.
     tabu: VecDeque<Col>,
@@ -80,41 +79,42 @@ pub(crate) struct LocalSearch<'a> {
     flipped: Vec<Col>,
     is_flipped: Vec<bool>,
     /// What a cover may cost to be an improvement.
-    limit: f64,
+    cutoff: f64,
     /// The least improvement that counts.
-    granule: Option<f64>,
+    integer_gcd: Option<f64>,
     /// The cost at which there is no more to gain.
-    goal: f64,
+    target: f64,
     moves: u64,
     tenure: usize,
 }
 
 impl<'a> LocalSearch<'a> {
-    /// A search for covers of `board`'s instance that are cheaper than the columns in `start`.
-    pub(crate) fn new(board: &Board<'a>, start: &[Col], rng: Rng) -> Self {
-        Self::tempered(board, start, Temper::USUAL, rng)
-    }
-
-    pub(crate) fn tempered(board: &Board<'a>, start: &[Col], temper: Temper, rng: Rng) -> Self {
-        let problem = board.problem();
+    /// A search for covers that are cheaper than `start`. `problem` is the `board`'s, or a core of it.
+    pub(crate) fn new(
+        problem: &'a Problem,
+        board: &Board,
+        start: &[Col],
+        parameters: SearchParameters,
+        rng: Rng,
+    ) -> Self {
         let mut best = vec![false; problem.column_count()];
         start.iter().for_each(|&column| best[column] = true);
         let mut search = Self {
             problem,
-            state: State::new(problem, start, temper.weight),
+            selection: Selection::new(problem, start, parameters.weight),
             rng,
             tabu: VecDeque::new(),
             best,
             flipped: Vec::new(),
             is_flipped: vec![false; problem.column_count()],
-            limit: f64::INFINITY,
-            granule: board.granule(),
-            goal: board.goal(),
+            cutoff: f64::INFINITY,
+            integer_gcd: board.integer_gcd(),
+            target: board.target(),
             moves: 0,
-            tenure: temper.tenure,
+            tenure: parameters.tenure,
         };
-        if search.state.uncovered.is_empty() {
-            search.aim_below(search.state.cost);
+        if search.selection.uncovered.is_empty() {
+            search.aim_below(search.selection.cost);
         }
         search
     }
@@ -122,14 +122,15 @@ impl<'a> LocalSearch<'a> {
     /// Looks only for covers that are cheaper than `cost`, from now on.
     pub(crate) fn aim_below(&mut self, cost: f64) {
         const LEAST_RELATIVE_GAIN: f64 = 1e-9;
-        let gain = self.granule.unwrap_or(0.0).max(LEAST_RELATIVE_GAIN * cost);
-        self.limit = self.limit.min(cost - gain);
+        // Among subnormal costs that gain is zero.
+        let gain = self.integer_gcd.unwrap_or(0.0).max(LEAST_RELATIVE_GAIN * cost);
+        self.cutoff = self.cutoff.min((cost - gain).min(cost.next_down()));
     }
 
     /// Searches until about `work` entries of the matrix were visited. Returns the best cover, if it improved.
     pub(crate) fn advance(&mut self, work: u64, run: &Run) -> Option<Vec<Col>> {
-        let until = self.state.work.saturating_add(work);
-        self.advance_while(|search| search.state.work < until, run)
+        let until = self.selection.work.saturating_add(work);
+        self.advance_while(|search| search.selection.work < until, run)
     }
 
     fn advance_while(&mut self, go_on: impl Fn(&Self) -> bool, run: &Run) -> Option<Vec<Col>> {
@@ -137,30 +138,26 @@ impl<'a> LocalSearch<'a> {
         /// Weights are no more than the clock, which stops short of overflowing them.
         const LAST_TICK: i32 = i32::MAX / 2;
         let (mut improved, mut next_look) = (false, 0);
-        while go_on(self) && self.limit >= 0.0 {
-            if self.state.work >= next_look {
-                next_look = self.state.work + WORK_PER_LOOK_AT_THE_CLOCK;
+        while go_on(self) && self.cutoff >= 0.0 {
+            if self.selection.work >= next_look {
+                next_look = self.selection.work + WORK_PER_LOOK_AT_THE_CLOCK;
                 if run.should_stop() {
                     break;
                 }
             }
-            if self.state.uncovered.is_empty() && self.state.cost <= self.limit {
+            if self.selection.uncovered.is_empty() && self.selection.cost <= self.cutoff {
                 self.keep_as_best();
                 improved = true;
-                if self.state.cost <= self.goal {
+                if self.selection.cost <= self.target {
                     break;
                 }
             }
             self.step();
             self.moves += 1;
-            self.state.clock = self.state.clock.min(LAST_TICK);
+            self.selection.clock = self.selection.clock.min(LAST_TICK);
         }
-        improved.then(|| {
-            finished(
-                self.problem,
-                self.problem.columns().keys().filter(|&column| self.best[column]).collect(),
-            )
-        })
+        let best = self.problem.columns().keys().filter(|&column| self.best[column]);
+        improved.then(|| repair_and_prune(self.problem, best.collect()))
     }
 
     /// Work that outweighs a pass over `problem`, such as [`Self::mend`] makes.
@@ -170,37 +167,39 @@ impl<'a> LocalSearch<'a> {
 
     /// Gives `cover` the regions in which the search is no worse now. On a large instance it is
     /// never better everywhere at once.
-    pub(crate) fn mend(&mut self, cover: &mut Vec<Col>) {
+    pub(crate) fn merge_into(&mut self, cover: &mut Vec<Col>) {
         let problem = self.problem;
-        let held = problem.columns().keys().filter(|&column| self.state.columns[column].is_chosen);
-        *cover = merged(problem, &finished(problem, held.collect()), cover);
+        let held =
+            problem.columns().keys().filter(|&column| self.selection.columns[column].is_chosen);
+        *cover = merged(problem, &repair_and_prune(problem, held.collect()), cover);
         self.aim_below(problem.cost_of(cover));
     }
 
     fn step(&mut self) {
-        if !self.state.uncovered.is_empty() {
+        if !self.selection.uncovered.is_empty() {
             let column = self.strongest();
             self.add(column);
         }
-        while self.state.cost > self.limit && self.remove_weakest() {}
-        self.state.clock += 1;
+        while self.selection.cost > self.cutoff && self.remove_weakest() {}
+        self.selection.clock += 1;
     }
 
     /// The best column to cover a random uncovered row with. Ties go to the longest unchanged.
     fn strongest(&mut self) -> Col {
-        let state = &self.state;
-        let row = state.uncovered[self.rng.random_range(0..state.uncovered.len() as u32) as usize];
+        let selection = &self.selection;
+        let row = selection.uncovered
+            [self.rng.random_range(0..selection.uncovered.len() as u32) as usize];
         let rank = |&column: &Col| {
-            let state::ColumnState { may_return, flipped_at, .. } = state.columns[column];
+            let ColumnState { may_return, flipped_at, .. } = selection.columns[column];
             u64::from(may_return) << 63
-                | u64::from(state.merit(column).to_bits()) << 32
+                | u64::from(selection.merit(column).to_bits()) << 32
                 | u64::from(!flipped_at)
         };
         self.problem.rows()[row].iter().copied().max_by_key(rank).expect("the instance is feasible")
     }
 
     fn add(&mut self, column: Col) {
-        self.state.add(column);
+        self.selection.add(column);
         self.note_flip(column);
         self.tabu.push_back(column);
         if self.tabu.len() > self.tenure {
@@ -209,28 +208,28 @@ impl<'a> LocalSearch<'a> {
     }
 
     fn release_oldest(&mut self) -> bool {
-        self.tabu.pop_front().map(|column| self.state.release(column)).is_some()
+        self.tabu.pop_front().map(|column| self.selection.release(column)).is_some()
     }
 
     /// Says whether there was a column to remove.
     fn remove_weakest(&mut self) -> bool {
         const CANDIDATES: usize = 8;
         loop {
-            let state = &self.state;
+            let selection = &self.selection;
             let rank = |&column: &Col| {
                 Reverse(
-                    u64::from(state.merit(column).to_bits()) << 32
-                        | u64::from(state.columns[column].flipped_at),
+                    u64::from(selection.merit(column).to_bits()) << 32
+                        | u64::from(selection.columns[column].flipped_at),
                 )
             };
-            if let Some(column) = state.weakest().take(CANDIDATES).max_by_key(rank) {
-                self.state.remove(column);
+            if let Some(column) = selection.weakest().take(CANDIDATES).max_by_key(rank) {
+                self.selection.remove(column);
                 self.note_flip(column);
                 return true;
             }
             if !self.release_oldest() {
                 // Rounding errors in the running sum must not outlive the columns.
-                self.state.cost = 0.0;
+                self.selection.cost = 0.0;
                 return false;
             }
         }
@@ -245,8 +244,8 @@ impl<'a> LocalSearch<'a> {
     fn keep_as_best(&mut self) {
         for column in self.flipped.drain(..) {
             (self.best[column], self.is_flipped[column]) =
-                (self.state.columns[column].is_chosen, false);
+                (self.selection.columns[column].is_chosen, false);
         }
-        self.aim_below(self.state.cost);
+        self.aim_below(self.selection.cost);
     }
 }

@@ -9,7 +9,7 @@ use super::state::Packing;
 use crate::model::{Col, Problem, Rng, Run};
 
 #[derive(Clone, Copy)]
-pub(super) struct Recipe {
+pub(super) struct Cooling {
     /// The share of its multiplier that a row costs.
     rent: f64,
     /// The first temperature, over the mean worth of a column in the packing.
@@ -17,12 +17,12 @@ pub(super) struct Recipe {
 }
 
 /// A high rent suits a tight LP, much heat long columns, and little heat values of mixed sizes.
-pub(super) const RECIPES: [Recipe; 5] = [
-    Recipe { rent: 0.75, heat: 0.25 },
-    Recipe { rent: 0.9, heat: 0.3 },
-    Recipe { rent: 0.6, heat: 0.45 },
-    Recipe { rent: 0.6, heat: 0.12 },
-    Recipe { rent: 0.25, heat: 0.25 },
+pub(super) const COOLINGS: [Cooling; 5] = [
+    Cooling { rent: 0.75, heat: 0.25 },
+    Cooling { rent: 0.9, heat: 0.3 },
+    Cooling { rent: 0.6, heat: 0.45 },
+    Cooling { rent: 0.6, heat: 0.12 },
+    Cooling { rent: 0.25, heat: 0.25 },
 ];
 
 /// The last temperature, over the first.
@@ -37,7 +37,7 @@ pub(super) fn anneal<'a>(
     problem: &'a Problem,
     reduced: &[f64],
     start: &[Col],
-    Recipe { rent, heat }: Recipe,
+    Cooling { rent, heat }: Cooling,
     passes: f64,
     rng: &mut Rng,
     run: &Run,
@@ -55,11 +55,9 @@ pub(super) fn anneal<'a>(
     let noise: [f64; 256] = std::array::from_fn(|k| ((k as f64 + 0.5) / (255.5 - k as f64)).ln());
     let mut packing = Packing::new(problem, start.iter().copied().filter(|&j| worth[j] > 0.0));
     let (mut best, mut least) = (Vec::new(), 0.0);
-    let time = run.remaining();
+    let time_used = run.time_used();
     for sweep in 0..sweeps {
-        let time_used =
-            time.zip(run.remaining()).map(|(all, left)| 1.0 - left.div_duration_f64(all));
-        let progress = (sweep as f64 / sweeps as f64).max(time_used.unwrap_or(0.0));
+        let progress = (sweep as f64 / sweeps as f64).max(time_used());
         let temperature = hottest * (1.0 - (1.0 - CHILL) * progress);
         for &column in turns(&core, run) {
             let luck = temperature * noise[usize::from(rng.random::<u8>())];

@@ -11,26 +11,26 @@ use std::f64::consts::SQRT_2;
 
 use rayon::prelude::*;
 
-use self::anneal::{RECIPES, anneal};
+use self::anneal::{COOLINGS, anneal};
 use self::merge::merged;
 use self::state::Packing;
 use crate::method::Context;
-use crate::model::{Col, Problem, Result};
+use crate::model::{Col, Problem, Task};
 
-/// Effort is counted in passes over the matrix. Without a time limit, a thread makes as many as
+/// Effort is counted in passes over the matrix. Unless it has all the time, a thread makes as many as
 /// visit this many nonzeros, within these limits.
 const VISITS: f64 = 1e8;
 const PASSES: (f64, f64) = (60.0, 4000.0);
 
-/// The passes of the first anneals. They double with every two rounds of the recipes.
+/// The passes of the first anneals. They double with every two rounds of the coolings.
 const FIRST_PASSES: f64 = 20.0;
 
 /// Each needs memory of its own, and the merges run one after another.
 const MAX_PARALLEL: usize = 8;
 
-/// Puts a packing on the board, guided by the multipliers there.
-#[expect(clippy::unnecessary_wraps, reason = "it is called like the searches that use a device")]
-pub(crate) fn search(context: &mut Context) -> Result<()> {
+/// Puts a packing on the board, guided by the multipliers there. If it `uses_all_time`, only the
+/// time limit ends it.
+pub(crate) fn search(context: &Context, uses_all_time: bool) {
     let Context { problem, board, ref run, .. } = *context;
     let reduced = problem.reduced_costs(&board.multipliers());
     let mut best = greedy(problem, &reduced);
@@ -39,29 +39,26 @@ pub(crate) fn search(context: &mut Context) -> Result<()> {
     }
     board.offer_cover(best.columns());
 
-    let mut left = match run.remaining() {
-        Some(_) => f64::INFINITY,
-        None => (VISITS / problem.nonzero_count() as f64).clamp(PASSES.0, PASSES.1),
-    };
+    let usual = (VISITS / problem.nonzero_count() as f64).clamp(PASSES.0, PASSES.1);
+    let mut left = if uses_all_time { f64::INFINITY } else { usual };
     let width = rayon::current_num_threads().min(MAX_PARALLEL);
     let (mut passes, mut done) = (FIRST_PASSES, 0);
-    while left > 0.0 && best.cost < 0.0 && !context.is_over() {
-        let (start, cooling) = (best.columns(), run.share(0.9));
+    while left > 0.0 && best.cost < 0.0 && !context.leaving(&[Task::Merge]).is_over() {
+        let (start, slot) = (best.columns(), context.leaving(&[Task::Merge]).run);
         let found: Vec<Packing> = (done..done + width)
             .into_par_iter()
             .map(|index| {
-                let (recipe, mut rng) = (RECIPES[index % RECIPES.len()], run.rng(index as u64));
-                anneal(problem, &reduced, &start, recipe, passes, &mut rng, &cooling)
+                let (cooling, mut rng) = (COOLINGS[index % COOLINGS.len()], run.rng(index as u64));
+                anneal(problem, &reduced, &start, cooling, passes, &mut rng, &slot)
             })
             .collect();
         let mut rng = run.rng(done as u64);
         best = found.into_iter().fold(best, |best, other| merged(best, other, &mut rng, run));
         board.offer_cover(best.columns());
         left -= passes;
-        passes *= SQRT_2.powf(width.min(RECIPES.len()) as f64 / RECIPES.len() as f64);
+        passes *= SQRT_2.powf(width.min(COOLINGS.len()) as f64 / COOLINGS.len() as f64);
         done += width;
     }
-    Ok(())
 }
 
 /// Takes columns by their reduced cost for each unit of value, and then by their value for each row.

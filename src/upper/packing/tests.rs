@@ -11,9 +11,9 @@ fn packing(cover: Problem) -> Problem {
 
 fn searched(problem: &Problem) -> Vec<Col> {
     let (board, cpu) = (Board::new(problem, None, 0.0), Cpu::detect());
-    let mut context = Context::new(&board, &cpu, Run::unlimited());
-    crate::lower::linear_bound(&context, 1e-4).unwrap();
-    search(&mut context).unwrap();
+    let context = Context::new(&board, &cpu, Run::unlimited());
+    crate::lower::lp_bound(&context, 1e-4).unwrap();
+    search(&context, false);
     board.cover().unwrap().to_vec()
 }
 

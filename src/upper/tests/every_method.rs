@@ -41,8 +41,9 @@ fn bounds_enclose_the_optimum_and_certificates_hold() {
     let folder = tempfile::tempdir().unwrap();
     let proof = folder.path().join("proof.json");
     let lower = lower::METHODS.iter().map(|method| (method, true));
-    let methods: Vec<_> =
-        lower.chain(upper::METHODS.iter().map(|method| (method, false))).collect();
+    let methods: Vec<_> = lower
+        .chain(upper::METHODS.iter().chain(crate::quadratic::METHODS).map(|method| (method, false)))
+        .collect();
     let mut ran = BTreeSet::new();
     for (seed, problem) in (0..12).flat_map(|seed| instances(seed).map(move |one| (seed, one))) {
         let (kind, minimised) = (problem.kind(), problem.minimised());

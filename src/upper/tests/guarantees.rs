@@ -13,6 +13,7 @@ use super::super::{
 use super::{bound, made};
 use crate::device::Cpu;
 use crate::method::scores::{Construction, Focus, Score};
+use crate::method::{Board, Context};
 use crate::model::{Col, Parameters, Problem, Run, samples};
 
 /// An instance, and what its guarantees are stated in.
@@ -97,8 +98,12 @@ fn primal_dual_is_within_the_longest_row_under_any_rules() {
     }
 }
 
+fn on_cpu<T>(problem: &Problem, work: impl FnOnce(&Context) -> T) -> T {
+    work(&Context::new(&Board::new(problem, None, 0.0), &Cpu::detect(), Run::unlimited()))
+}
+
 fn rounded(case: &Case, rule: Rule) -> Vec<Col> {
-    lp_rounding::select(&case.problem, rule, None, &Cpu::detect(), &Run::unlimited()).unwrap()
+    on_cpu(&case.problem, |context| lp_rounding::select(context, rule, None)).unwrap()
 }
 
 #[test]
@@ -114,7 +119,7 @@ fn lp_roundings_are_within_the_longest_row() {
 fn roundings_for_points_are_within_d_less_one_and_half_of_d() {
     for case in grids() {
         case.check(&rounded(&case, Rule::Planar), case.f - 1.0);
-        let x = fractional::cover(&case.problem, &Cpu::detect(), &Run::unlimited()).unwrap();
+        let x = on_cpu(&case.problem, fractional::cover).unwrap();
         case.check(&lovasz::select(&case.problem, &x), case.f / 2.0);
     }
 }
@@ -138,7 +143,7 @@ fn lovasz_rounds_any_fractional_cover_within_half_of_d() {
 #[test]
 fn a_large_instance_has_a_fractional_cover_near_the_lp() {
     let problem = made("grid:25^3,p=0.12,costs=1..9");
-    let x = fractional::cover(&problem, &Cpu::detect(), &Run::unlimited()).unwrap();
+    let x = on_cpu(&problem, fractional::cover).unwrap();
     let mut sums = problem.rows().iter().map(|(_, row)| row.iter().map(|&j| x[j]).sum::<f64>());
     assert!(sums.all(|sum| sum >= 1.0 - 1e-12));
     let cost: f64 = x.iter().zip(problem.costs()).map(|(x, cost)| x * cost).sum();

@@ -5,9 +5,9 @@
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
-use super::{Finds, Separator, WHOLE};
+use super::separator::{Finds, Separator, WHOLE};
 use crate::certify::argument::{Derivation, Diagram};
-use crate::lower::cuts::Pool;
+use crate::lower::pool::Pool;
 use crate::model::{Col, Problem, Rng, Row};
 
 /// Where a block may end.

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Finds, Separator};
+use super::separator::{Finds, Separator};
 use crate::certify::argument::Derivation;
 use crate::model::{Col, Pattern, Problem, Rng};
 

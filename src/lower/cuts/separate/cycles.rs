@@ -7,9 +7,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Finds, Separator, is_fractional};
+use super::separator::{Finds, Separator, is_fractional};
 use crate::certify::argument::{Derivation, Rounding};
-use crate::lower::cuts::Pool;
+use crate::lower::pool::Pool;
 use crate::model::{Col, Id, Pattern, Problem, Rng, Row};
 
 /// A column, and whether an odd number of edges led to it: a node of the doubled graph.

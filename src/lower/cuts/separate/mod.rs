@@ -5,6 +5,7 @@ mod blocks;
 mod cliques;
 mod cycles;
 mod modular;
+mod separator;
 
 use std::ops::Range;
 
@@ -13,8 +14,9 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Cut, Pool};
-use crate::certify::argument::{Budget, Derivation, Deriver, Inequality};
+use self::separator::{Candidate, Finds, Separator, is_fractional};
+use crate::certify::argument::{Allowance, Deriver};
+use crate::lower::pool::Pool;
 use crate::lower::prover::Prover;
 use crate::model::{Col, Problem, Rng, Run};
 
@@ -30,56 +32,6 @@ pub(in crate::lower) enum Family {
 impl Family {
     pub(in crate::lower) const ALL: &[Self] =
         &[Self::Cliques, Self::StrongCycles, Self::Modular, Self::Blocks];
-}
-
-/// A fraction this near to 0 or 1 counts as whole.
-const WHOLE: f32 = 0.01;
-
-fn is_fractional(x: f32) -> bool {
-    x > WHOLE && x < 1.0 - WHOLE
-}
-
-/// One family's search for cuts that one point violates.
-trait Separator: Sync {
-    /// Offers `found` what lies near the fractional column `seed`, and returns the work that took.
-    fn search(&self, seed: Col, rng: &mut Rng, found: &mut Finds) -> usize;
-}
-
-struct Candidate {
-    inequality: Inequality,
-    cut: Cut,
-    /// How far the point is from satisfying it.
-    depth: f32,
-}
-
-/// The violated cuts from one seed.
-struct Finds<'a> {
-    deriver: &'a Deriver<'a>,
-    pool: &'a Pool<'a>,
-    budget: Budget,
-    candidates: Vec<Candidate>,
-}
-
-impl Finds<'_> {
-    /// Shallower cuts are within the error of the point.
-    const MIN_DEPTH: f32 = 2e-3;
-    /// Larger sides come from long chains of rounding, and gain little.
-    const MAX_SIDE: i32 = 1 << 20;
-
-    /// Keeps the cut of `derivation` if it is violated.
-    fn offer(&mut self, derivation: Derivation) {
-        let before = self.budget.spent();
-        // What is too large to derive is no cut.
-        let Ok(inequality) = self.deriver.derive(&derivation, &self.pool.system, &mut self.budget)
-        else {
-            return;
-        };
-        let depth = -inequality.borrowed().slack(&self.pool.x) / inequality.borrowed().norm();
-        if depth.is_finite() && depth > Self::MIN_DEPTH && inequality.side <= Self::MAX_SIDE {
-            let cut = Cut { derivation, steps: self.budget.spent() - before };
-            self.candidates.push(Candidate { inequality, cut, depth });
-        }
-    }
 }
 
 struct Record {
@@ -120,7 +72,8 @@ impl<'a> Separation<'a> {
     /// Adds cuts to `pool`, whose LP has so many `entries`, and returns how many.
     pub(super) fn add_cuts(&mut self, prover: &Prover, pool: &mut Pool, entries: usize) -> usize {
         self.round += 1;
-        let mut rng = prover.context.run.rng(self.round);
+        let run = &prover.context.run;
+        let mut rng = run.rng(self.round);
         let columns = pool.problem.columns().keys();
         let mut seeds: Vec<Col> = columns.filter(|&column| is_fractional(pool.x[column])).collect();
         // About as long as solving the LP takes, and more where that is quick.
@@ -139,16 +92,10 @@ impl<'a> Separation<'a> {
             };
             let (mut work, mut found) = (0, Vec::new());
             for batch in seeds.chunks(Self::BATCH) {
-                if work as f64 > share * effort || prover.context.run.should_stop() {
+                if work as f64 > share * effort || run.should_stop() {
                     break;
                 }
-                work += self.search(
-                    separator,
-                    (pool, &prover.context.run),
-                    batch,
-                    rng.random(),
-                    &mut found,
-                );
+                work += self.search(separator, (pool, run), batch, rng.random(), &mut found);
             }
             prover.spend(work as u64);
             candidates.extend(found.into_iter().map(|candidate| (index, candidate)));
@@ -179,12 +126,13 @@ impl<'a> Separation<'a> {
         candidates: &mut Vec<Candidate>,
     ) -> usize {
         let search = |&seed: &Col| {
-            let budget = Budget::new(pool.problem);
-            let mut found = Finds { deriver: &self.deriver, pool, budget, candidates: Vec::new() };
+            let allowance = Allowance::new(pool.problem);
+            let mut found =
+                Finds { deriver: &self.deriver, pool, allowance, candidates: Vec::new() };
             let mut rng = Rng::seed_from_u64(stream ^ u64::from(seed.0));
             let work =
                 if run.should_stop() { 0 } else { separator.search(seed, &mut rng, &mut found) };
-            (work + found.budget.spent() as usize, found.candidates)
+            (work + found.allowance.spent() as usize, found.candidates)
         };
         let (work, found): (Vec<usize>, Vec<_>) = seeds.par_iter().map(search).unzip();
         candidates.extend(found.into_iter().flatten());

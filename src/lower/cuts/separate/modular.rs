@@ -6,9 +6,9 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Finds, Separator, WHOLE, is_fractional};
+use super::separator::{Finds, Separator, WHOLE, is_fractional};
 use crate::certify::argument::{Derivation, Rounding};
-use crate::lower::cuts::Pool;
+use crate::lower::pool::Pool;
 use crate::model::{Col, Id, Pattern, Rng, Row};
 
 /// An inequality with little slack, in which each column above one half is complemented.

@@ -1,0 +1,35 @@
+use crate::model::Problem;
+
+/// What checking an argument may still take, in steps of about a nanosecond. A few bytes of a
+/// certificate can ask for any amount of work, so every check pays before it starts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Allowance {
+    total: u64,
+    spent: u64,
+}
+
+impl Allowance {
+    /// The steps for a number that stays in memory. This bounds the memory too.
+    pub(crate) const STORED: usize = 32;
+
+    pub(crate) fn new(problem: &Problem) -> Self {
+        let size = problem.nonzero_count() + problem.row_count() + problem.column_count();
+        Self { total: (1 << 31) + 512 * size as u64, spent: 0 }
+    }
+
+    pub(crate) fn total(self) -> u64 {
+        self.total
+    }
+
+    pub(crate) fn spent(self) -> u64 {
+        self.spent
+    }
+
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), String> {
+        self.spent = self.spent.saturating_add(steps as u64);
+        if self.spent <= self.total {
+            return Ok(());
+        }
+        Err(format!("the argument takes more than {} steps to check", self.total))
+    }
+}

@@ -1,0 +1,135 @@
+//! The stages for partitions, packings and quadratic costs, and the tree of `solve`.
+
+use std::cell::OnceCell;
+
+use super::pipeline::{Goal, Pipeline, Stage};
+use super::thresholds::{
+    DIVE_EFFORT_FACTOR, LONGEST_PROOFS, QUADRATIC_SHARE, SHARE, TREE_PER_CUTS, WORK_BEFORE_CUTS,
+    effort,
+};
+use crate::lower::strengthen;
+use crate::model::Task;
+use crate::quadratic::{self, Length};
+use crate::tree::{Branching, Tree, explore};
+use crate::upper::packing;
+
+/// Branch-and-bound, with local search beside it. Cuts at the root take turns with it while they gain.
+pub(super) const TREE: Stage = Stage {
+    name: "tree",
+    phase: "tree",
+    applies: |Pipeline { whole, .. }| whole.has_time_for(&[Task::Node; 2]),
+    run: |Pipeline { whole, options, outcome, .. }| {
+        let (context, board, core) = (whole.leaving(&[Task::Node]), whole.board, OnceCell::new());
+        let mut tree = Tree::new(&context, *options, outcome);
+        tree.add_heuristic(&core);
+        let mut work =
+            if options.branching == Branching::Auto { WORK_BEFORE_CUTS } else { u64::MAX };
+        while tree.grow(work)? {
+            let known = board.lower();
+            board.credit("cuts");
+            strengthen(
+                &context.share(0.5),
+                work / TREE_PER_CUTS,
+                Some(&|columns| context.offer_repaired(columns)),
+            )?;
+            board.credit("tree");
+            if board.lower() > known {
+                // Where cuts beat the tree, a better cover is the likelier way to close the gap.
+                tree.favour_heuristic();
+                work = work.saturating_mul(TREE_PER_CUTS);
+            } else {
+                work = u64::MAX;
+            }
+        }
+        Ok(())
+    },
+};
+
+/// A tree that only looks for partitions.
+pub(super) const DIVE: Stage = Stage {
+    name: "tree search",
+    phase: "upper",
+    applies: |pipeline| {
+        pipeline.wants_cover() && pipeline.goal != Goal::Root && (TREE.applies)(pipeline)
+    },
+    run: |Pipeline { whole, .. }| {
+        let work = if whole.run.is_limited() {
+            u64::MAX
+        } else {
+            DIVE_EFFORT_FACTOR * effort(whole.problem)
+        };
+        explore(&whole.leaving(&[Task::Node]), work)
+    },
+};
+
+/// If that search ends before the time limit, only a proof is missing.
+pub(super) const PROVING_TREE: Stage = Stage {
+    applies: |pipeline| {
+        pipeline.goal == Goal::Both
+            && pipeline.has_spare_time()
+            && pipeline.options.proof_folder.is_some()
+            && (TREE.applies)(pipeline)
+    },
+    ..TREE
+};
+
+pub(super) const PACKINGS: Stage = Stage {
+    name: "annealing",
+    phase: "upper",
+    applies: |pipeline| pipeline.wants_cover() && pipeline.whole.has_time_for(&[Task::Repair]),
+    run: |pipeline| {
+        let share = if pipeline.goal == Goal::Root { SHARE } else { 1.0 };
+        packing::search(&pipeline.whole.share(share), pipeline.has_spare_time());
+        Ok(())
+    },
+};
+
+pub(super) const FIRST_SOLUTION: Stage = Stage {
+    name: "first solution",
+    phase: "upper",
+    applies: |pipeline| pipeline.wants_cover(),
+    run: |pipeline| quadratic::first_solution(&pipeline.whole.share(QUADRATIC_SHARE)),
+};
+
+pub(super) const RELAXATION: Stage = Stage {
+    name: "relaxation",
+    phase: "lower",
+    applies: |pipeline| pipeline.wants_bound(),
+    run: |pipeline| {
+        pipeline.quadratic_root = quadratic::bound(&pipeline.bounding(&pipeline.whole, SHARE))?;
+        Ok(())
+    },
+};
+
+pub(super) const QUADRATIC_TREE: Stage = Stage {
+    name: "tree",
+    phase: "tree",
+    // The tree finds solutions, so it has no place where none is wanted.
+    applies: |pipeline| {
+        pipeline.goal == Goal::Tree || (pipeline.goal == Goal::Both && pipeline.has_spare_time())
+    },
+    run: |Pipeline { goal, whole, quadratic_root, options, outcome, .. }| {
+        let Some(root) = quadratic_root.take() else { return Ok(()) };
+        let proof_bytes = match goal {
+            Goal::Tree => options.proof_folder.map(|_| LONGEST_PROOFS.0),
+            _ => Some(LONGEST_PROOFS.1),
+        };
+        **outcome = quadratic::branch(whole, root, options.node_limit, proof_bytes)?;
+        Ok(())
+    },
+};
+
+pub(super) const ANNEALING: Stage = Stage {
+    name: "annealing",
+    phase: "upper",
+    // A root that there was no time to bound leaves `solve` with time, too.
+    applies: |pipeline| {
+        pipeline.wants_cover()
+            && pipeline.whole.run.is_limited()
+            && (pipeline.goal != Goal::Tree || pipeline.outcome.nodes == 0)
+    },
+    run: |pipeline| {
+        quadratic::search(&pipeline.whole, Length::AllTime);
+        Ok(())
+    },
+};

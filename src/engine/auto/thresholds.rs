@@ -1,0 +1,96 @@
+//! Every number by which `auto` chooses, with its reason. They look at an instance's structure alone.
+
+use crate::lower::TOLERANCE;
+use crate::model::Problem;
+
+/// The most of the time left for a stage that ends by itself. A limit that is a little above what a
+/// run needs then cuts none short, and a stage that drags on still leaves time for a result.
+pub(super) const SHARE: f64 = 0.8;
+
+/// The most of the time for the bound, if the cover method was chosen by name. Many of those use
+/// whatever they get.
+pub(in crate::engine) const NAMED_BOUND_SHARE: f64 = 0.5;
+
+/// The most of the time that methods chosen by name may take from the tree.
+pub(in crate::engine) const NAMED_ROOT_SHARE: f64 = 0.25;
+
+/// The share of spare time for bounds above the LP. They end sooner where they gain nothing, while
+/// covers can always use more.
+pub(super) const CUTS_SHARE: f64 = 0.4;
+
+/// The share of the time for a first quadratic solution. Bound and solution matter alike there.
+pub(super) const QUADRATIC_SHARE: f64 = 0.5;
+
+/// The share for the stages before max-sum. Where that suits, the gap stays open, and it does more
+/// with the time than they do.
+pub(super) fn share_before_max_sum(problem: &Problem) -> f64 {
+    if suits_max_sum(problem) { 0.5 } else { SHARE }
+}
+
+/// From 20,000 rows on, the LP's last digits are most of a run, and the cover's gap dwarfs them.
+pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
+    if problem.is_plain_cover() && problem.row_count() >= 20_000 {
+        2.5 * TOLERANCE
+    } else {
+        TOLERANCE
+    }
+}
+
+/// Whether `problem` is large and sparse enough for messages to be nearly independent.
+pub(super) fn suits_max_sum(problem: &Problem) -> bool {
+    let lists = problem.row_count().min(problem.column_count());
+    problem.is_plain_cover() && problem.row_count() >= 2000 && problem.nonzero_count() <= 12 * lists
+}
+
+/// The first run of max-sum then takes about as long as the LP.
+pub(super) const MAX_SUM_ITERATIONS: u32 = 800;
+
+/// A slower rise of the reinforcement gains nothing more.
+pub(super) const MOST_MAX_SUM_ITERATIONS: f64 = 100_000.0;
+
+/// Max-sum keeps the lead while other methods gain less than this on it, relative to the board's
+/// [scale](crate::method::Board::scale).
+pub(super) const LEAD: f64 = 3e-4;
+
+/// On a large instance max-sum is seldom beaten, so local search must first pass a trial of this much
+/// work.
+pub(super) fn trial(problem: &Problem) -> Option<u64> {
+    (problem.nonzero_count() >= 200_000).then(|| 20 * problem.nonzero_count() as u64)
+}
+
+/// Whether to leave the covers to max-sum. Greedy would take a good part of its time, and the
+/// threads' searches would double the memory, for next to no gain.
+pub(super) fn is_huge(problem: &Problem) -> bool {
+    problem.nonzero_count() >= 1 << 23 && suits_max_sum(problem)
+}
+
+/// Slices stay near the cover that they start from, so one axis must cost at most this many times
+/// the best cover.
+pub(super) const NEAR_AXIS: f64 = 1.015;
+
+/// Five rounds of three axes. Later ones seldom gain.
+pub(super) const SLICE_SWEEPS: u32 = 15;
+
+/// How many entries of the matrix a search may visit on each thread, when no time limit says. Small
+/// instances get more for their size: they take no time anyway, and there the optimum is expected.
+pub(super) fn effort(problem: &Problem) -> u64 {
+    let size = problem.nonzero_count() as u64;
+    40 * size + 200_000 * size.isqrt()
+}
+
+/// A tree has local search beside it, so its root gets one part in so many of the effort.
+pub(super) const ROOT_EFFORT_DIVISOR: u64 = 16;
+
+/// A partition has no other heuristic than the tree, which gets so many times the effort.
+pub(super) const DIVE_EFFORT_FACTOR: u64 = 10;
+
+/// The work of a tree before it tries cuts at the root. Most trees that close at all do so sooner.
+pub(super) const WORK_BEFORE_CUTS: u64 = 1 << 32;
+
+/// Cuts get one part in so many of the tree's work, and the tree so many times more before their
+/// next turn. Neither then delays a proof by the other by much.
+pub(super) const TREE_PER_CUTS: u64 = 4;
+
+/// The longest proof of a quadratic tree, in bytes: where `solve` was asked for one, and in `bound`,
+/// whose certificate is to stay handy.
+pub(super) const LONGEST_PROOFS: (usize, usize) = (6 << 30, 96 << 20);

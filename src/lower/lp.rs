@@ -1,0 +1,74 @@
+//! The LP bound by PDHG, in the way that suits the instance.
+
+use super::ascent::{BLOCK, raise_bound};
+use super::convergence::{RestartInterval, StopRule, TOLERANCE};
+use super::pricing;
+use crate::device::Iterate;
+use crate::method::{Context, raise};
+use crate::model::{Kind, Result, Task};
+
+/// Puts multipliers within about `tolerance` of the LP on the board.
+pub(crate) fn lp_bound(context: &Context, tolerance: f64) -> Result<()> {
+    LpBound::new(tolerance).converge(context)
+}
+
+/// The same, in turns: it goes on from where time ran out, or from where it had seemed near enough.
+pub(crate) struct LpBound {
+    rule: StopRule,
+    /// Where the last turn ended, but for the multipliers, which the board has.
+    end: Option<Iterate>,
+}
+
+impl LpBound {
+    pub(crate) fn new(tolerance: f64) -> Self {
+        Self { rule: StopRule::new(tolerance), end: None }
+    }
+
+    /// From now on it goes to half the usual tolerance.
+    pub(crate) fn refine(&mut self) {
+        self.rule.tighten(TOLERANCE / 2.0);
+    }
+
+    /// Whether another turn would iterate.
+    pub(crate) fn can_go_on(&self, context: &Context) -> bool {
+        !self.rule.is_met(context.board)
+            && !context.run.should_stop()
+            && context.has_time_for(&[Task::Load])
+    }
+
+    pub(crate) fn converge(&mut self, context: &Context) -> Result<()> {
+        let Context { problem, board, .. } = context;
+        if context.has_time_for(&[Task::Load]) {
+            let start =
+                self.end.take().map(|end| Iterate { y: board.multipliers().to_vec(), ..end });
+            let solve = if pricing::is_wide(problem) { pricing::converge } else { converge_whole };
+            self.end =
+                solve(context, &mut self.rule, start)?.map(|end| Iterate { y: Vec::new(), ..end });
+        }
+        // With no time for better ones, or for writing them: one pass, and mostly zeros.
+        if !board.has_multipliers()
+            && problem.kind() == Kind::Cover
+            && context.has_time_for(&[Task::Repair])
+        {
+            let mut y = vec![0.0; problem.row_count()];
+            raise(problem, &mut y, problem.costs().to_vec());
+            board.offer_multipliers(y);
+        }
+        Ok(())
+    }
+}
+
+/// Iterates on all columns until `rule` is met. Returns where it ended, unless the gap is closed.
+pub(super) fn converge_whole(
+    context: &Context,
+    rule: &mut StopRule,
+    start: Option<Iterate>,
+) -> Result<Option<Iterate>> {
+    let (mut pdhg, mut interval) =
+        (context.matrix()?.pdhg(start.as_ref())?, RestartInterval::default());
+    let block = start.map_or(RestartInterval::SHORT, |_| BLOCK);
+    raise_bound(context, &mut *pdhg, (u32::MAX, block), |estimate| {
+        (!rule.stops_at(estimate, context.board)).then(|| interval.next(estimate))
+    })?;
+    (!context.board.is_closed()).then(|| pdhg.iterate()).transpose()
+}

@@ -1,0 +1,49 @@
+//! What a result will cost after the search has ended. The board keeps no result that the time left
+//! cannot pay for.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use crate::certify::Argument;
+use crate::model::{Budget, Closing, Col, Id, Problem, Task};
+
+/// Measures the host's pace on `problem`, and reserves for the least result there can be.
+pub(super) fn open(budget: &Budget, problem: &Problem) {
+    const ENTRIES: usize = 1 << 15;
+    if budget.limit().is_none() || problem.nonzero_count() == 0 {
+        return;
+    }
+    let sample = |third: usize| {
+        let (count, columns) = (problem.column_count(), problem.columns());
+        let rows = (0..ENTRIES)
+            .flat_map(|k| &columns[Col::new((third * count / 3 + k) % count)])
+            .take(ENTRIES);
+        budget.measure(|| black_box(rows.fold(0, |sum, &row| sum ^ problem.rows()[row][0].0))).1
+    };
+    budget.observe(Task::Pass, ENTRIES, (0..3).map(sample).min().unwrap_or_default());
+
+    let time = |task| budget.time_for(task, problem.size());
+    let hash = if budget.expects_certificate() { time(Task::Hash) } else { Duration::ZERO };
+    budget.insist(Closing::Certify, time(Task::Certify) + hash);
+    budget.insist(Closing::Multipliers, time_to_write(budget, problem.row_count(), |_| 0.0));
+}
+
+/// Reserves for writing the multipliers `y`, unless that no longer fits.
+pub(super) fn for_multipliers(budget: &Budget, y: &[f64]) -> bool {
+    budget.reserve(Closing::Multipliers, time_to_write(budget, y.len(), |row| y[row]))
+}
+
+/// The same for an `argument` that takes this long to `check`.
+pub(super) fn for_argument(budget: &Budget, argument: &Argument, check: Duration) -> bool {
+    let bytes = if budget.expects_certificate() { argument.bytes() } else { 0 };
+    budget.reserve(Closing::Argument, check + budget.time_for(Task::Write, bytes))
+}
+
+fn time_to_write(budget: &Budget, rows: usize, multiplier: impl Fn(usize) -> f64) -> Duration {
+    const LONGEST: usize = 24;
+    const PIECES: usize = 8;
+    budget.time_to_write(LONGEST * rows, |out, parts| {
+        let piece = |k| (k * rows / PIECES..).take(rows / parts / PIECES).map(&multiplier);
+        Ok(serde_json::to_writer(out, &Vec::from_iter((0..PIECES).flat_map(piece)))?)
+    })
+}

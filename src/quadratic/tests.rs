@@ -1,0 +1,178 @@
+use std::time::Duration;
+
+use super::relaxation::{Limits, Start, relax};
+use super::*;
+use crate::certify::Exact;
+use crate::certify::quadratic::Node;
+use crate::certify::quadratic::samples::{counterexample, tiny};
+use crate::device::Cpu;
+use crate::method::{Board, Context};
+use crate::model::{Col, Kind, Problem, Quadratic, Result, Run, samples};
+use crate::{Report, Settings, Status};
+
+fn settings() -> Settings {
+    let mut settings = Settings::default();
+    (settings.threads, settings.prove, settings.device) = (Some(1), true, crate::DeviceChoice::Cpu);
+    settings
+}
+
+/// Runs a `command` on the user's form of the minimised `problem`, and verifies its certificate.
+/// Returns the report, with its bound and its solution's cost as minimised.
+fn certified(
+    command: fn(&Problem, &Settings) -> Result<Report>,
+    problem: &Problem,
+    settings: &Settings,
+) -> (Report, f64, Option<f64>) {
+    let given = &*problem.minimised();
+    let report = command(given, settings).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("proof.json");
+    report.write_certificate(given, &path).unwrap();
+    let verdict = crate::verify(given, &path).unwrap();
+    assert!(verdict.holds, "{:?}", verdict.reason);
+    assert_eq!(verdict.optimal, report.status == Status::Optimal);
+    let (lower, upper) = (report.lower_bound, report.upper_bound);
+    assert_eq!((verdict.lower_bound, verdict.upper_bound), (Some(lower), upper));
+    match problem.kind() {
+        Kind::Packing => (report, -upper.unwrap(), Some(-lower)),
+        _ => (report, lower, upper),
+    }
+}
+
+fn generated(parameters: &str) -> Problem {
+    crate::read(&format!("quadratic:{parameters}"), &crate::ReadOptions::default()).unwrap()
+}
+
+#[test]
+fn the_five_counterexamples_are_solved() {
+    let optima: [(f64, &[u32]); 5] =
+        [(0.0, &[0, 1, 2]), (4.0, &[0]), (2.0, &[0, 1, 2, 3]), (10.0, &[0]), (0.0, &[])];
+    for (number, (optimum, columns)) in optima.into_iter().enumerate() {
+        let problem = counterexample(number);
+        assert_eq!(samples::optimum(&problem), Some(optimum));
+        for command in [crate::bound, crate::solve] {
+            let (report, bound, cost) = certified(command, &problem, &settings());
+            assert_eq!((report.status, bound, cost), (Status::Optimal, optimum, Some(optimum)));
+            // The third has a second optimum, of the same cost.
+            assert!(number == 2 || report.cover.as_deref() == Some(columns));
+        }
+    }
+}
+
+#[test]
+fn bound_and_solve_agree_with_brute_force() {
+    let mut closed = 0;
+    for seed in 0..105 {
+        let problem = tiny(seed);
+        let optimum = samples::optimum(&problem);
+        let (report, bound, cost) = certified(crate::bound, &problem, &settings());
+        assert!(bound <= optimum.unwrap_or(f64::INFINITY), "{seed}");
+        assert_eq!(cost, optimum, "{seed}");
+        closed += usize::from(report.status != Status::Bounded);
+
+        let (report, bound, cost) = certified(crate::solve, &problem, &settings());
+        let status = if optimum.is_some() { Status::Optimal } else { Status::Infeasible };
+        assert_eq!(
+            (report.status, bound, cost),
+            (status, optimum.unwrap_or(f64::INFINITY), optimum)
+        );
+    }
+    assert!(closed >= 70, "the root closed only {closed}");
+}
+
+#[test]
+fn either_relaxation_finds_and_proves_the_optimum_without_a_first_solution() {
+    for (seed, is_linear) in (200..305).flat_map(|seed| [(seed, true), (seed, false)]) {
+        let (problem, cpu) = (tiny(seed), Cpu::detect());
+        let Some(root) = Node::new(&problem, &[]) else { continue };
+        let board = Board::new(&problem, None, 0.0);
+        let context = Context::new(&board, &cpu, Run::unlimited());
+        let start = if is_linear { Start::Linear(None) } else { Start::Semidefinite(None) };
+        let root = relax(&context, &root, &start, Limits::NODE).unwrap();
+        branch(&context, root, None, Some(usize::MAX)).unwrap();
+        let optimum = samples::optimum(&problem);
+        assert_eq!(board.cover().map(|cover| problem.cost_of(&cover)), optimum, "{seed}");
+        if let Some(optimum) = optimum {
+            let proof =
+                board.proof().map(|proof| proof.argument.bound(&problem, &proof.multipliers));
+            let proven = proof.map_or(board.relaxation(), |bound| bound.unwrap().floor());
+            assert_eq!(board.rounded_up(proven), optimum, "{seed}");
+        }
+    }
+}
+
+#[test]
+fn the_papers_generator_agrees_with_brute_force() {
+    for costs in ["entries=-10..10", "entries=0..20", "convex=false", "entries=0..20,convex=false"]
+    {
+        let problem = generated(&format!("rows=30,columns=18,density=0.2,{costs}"));
+        let (report, bound, _) = certified(crate::solve, &problem, &settings());
+        assert_eq!((report.status, Some(bound)), (Status::Optimal, samples::optimum(&problem)));
+    }
+}
+
+#[test]
+fn a_partition_that_propagation_cannot_refute_is_proven_infeasible() {
+    let odd_cycle = Problem::new(vec![1.0; 5], (0..5).map(|j| [j, (j + 1) % 5])).unwrap();
+    let d = Quadratic::new(5, vec![(Col(0), Col(2), -3.0)]);
+    let problem = odd_cycle.with_kind(Kind::Partition).with_quadratic(d);
+    assert_eq!(certified(crate::solve, &problem, &settings()).0.status, Status::Infeasible);
+    let (report, _, cost) = certified(crate::bound, &problem, &settings());
+    assert!(cost.is_none() && report.status != Status::Optimal);
+}
+
+#[test]
+fn costs_of_any_size_are_solved_exactly() {
+    for (seed, factor) in (0..12).zip([2e-300, 3e-20, 0.123_456_789, 7e90].into_iter().cycle()) {
+        let problem = tiny(seed);
+        let jittered =
+            |index: u32, cost: f64| cost * factor * (1.0 + f64::from(index).sin() / 99.0);
+        let entries = problem.quadratic().unwrap().entries().zip(1..);
+        let entries = entries.map(|((i, j, cost), index)| (i, j, jittered(index, cost)));
+        let d = Quadratic::new(
+            problem.column_count(),
+            entries.chain([(Col(1), Col(0), 1e99)]).collect(),
+        );
+        let costs = problem.costs().iter().map(|cost| cost * factor).collect();
+        let problem = problem.with_costs(costs).with_quadratic(d);
+        let exact = |solution: Vec<Col>| crate::certify::cover_cost(&problem, &solution).unwrap();
+        let optimum = samples::solutions(&problem).map(exact).min();
+        let (report, _, cost) = certified(crate::solve, &problem, &settings());
+        assert_eq!(cost, optimum.as_ref().map(Exact::ceil), "{seed}");
+        assert_eq!(report.status == Status::Optimal, optimum.is_some(), "{seed}");
+    }
+}
+
+#[test]
+fn a_search_that_is_cut_short_still_proves_its_bound_and_repeats() {
+    let problem = generated("rows=25,columns=44,density=0.15");
+    let mut limited = settings();
+    (limited.node_limit, limited.threads) = (Some(7), Some(2));
+    let (_, root, _) = certified(crate::bound, &problem, &settings());
+    let (report, bound, cost) = certified(crate::solve, &problem, &limited);
+    assert!(report.nodes == 7 && root < bound && Some(bound) < cost);
+    assert_eq!(certified(crate::solve, &problem, &limited).1, bound);
+
+    limited.time_limit = Some(Duration::ZERO);
+    let (report, bound, later_cost) = certified(crate::solve, &problem, &limited);
+    assert!(report.status == Status::TimeLimit && bound <= root && later_cost >= cost);
+}
+
+#[test]
+fn costs_that_cancel_do_not_end_the_search() {
+    let rows: [&[u32]; 4] = [&[0], &[1, 2], &[2, 3], &[1, 3]];
+    let d = Quadratic::new(4, vec![(Col(0), Col(0), -1e17)]);
+    let problem = samples::matrix(&[1e17, 1.0, 1.0, 1.0], &rows).with_quadratic(d);
+    let (report, bound, _) = certified(crate::solve, &problem, &settings());
+    assert_eq!((report.status, bound), (Status::Optimal, 2.0));
+}
+
+#[test]
+fn infeasibility_is_certified_even_without_time() {
+    let rows: [&[u32]; 3] = [&[0], &[1], &[0, 1]];
+    let d = Quadratic::new(2, vec![(Col(0), Col(1), 1.0)]);
+    let problem = samples::matrix(&[1.0; 2], &rows).with_kind(Kind::Partition).with_quadratic(d);
+    let mut hurried = settings();
+    hurried.time_limit = Some(Duration::ZERO);
+    assert_eq!(certified(crate::solve, &problem, &hurried).0.status, Status::Infeasible);
+}

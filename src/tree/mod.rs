@@ -1,0 +1,26 @@
+//! Branch-and-bound for linear costs. docs/solve.md describes it as a whole.
+
+mod batch;
+mod bitset;
+mod branching;
+mod components;
+mod deepening;
+mod domain;
+mod driver;
+mod effort;
+mod heuristic;
+mod incumbent;
+mod node;
+mod proof;
+mod pseudocosts;
+mod search;
+mod setup;
+mod strong_branching;
+mod subproblem;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+pub(crate) use driver::{Options, Outcome, Tree, explore};
+pub(crate) use proof::ProofLog;
+pub(crate) use setup::Branching;
