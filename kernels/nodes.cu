@@ -1,4 +1,4 @@
-// Batches of search tree nodes. A block takes a node, and runs all its iterations in one launch.
+// Batches of search tree nodes. A block takes a node, and runs many of its iterations in one launch.
 
 #include "common.cuh"
 
@@ -18,7 +18,9 @@ struct NodeState {
     // Likewise its reflected fractions and its current shifts.
     float* moving;
     float* bounds;
-    u32 nodes, iterations;
+    u32 nodes;
+    // This launch runs the iterations from `first` to `last`, of so many since the restart.
+    u32 first, last, iterations;
     u64 retired;
 };
 
@@ -41,11 +43,11 @@ KERNEL(nodes_advance, const NodeMatrix matrix, const NodeState state) {
     const u32 columns = matrix.columns, rows = matrix.rows;
     for (u32 node = blockIdx.x; node < state.nodes; node += gridDim.x) {
         if (state.retired >> node & 1) continue;
-        const u64 first = node * (u64(columns) + rows);
-        float *x_anchor = state.anchors + first, *y_anchor = x_anchor + columns;
-        float *reflected = state.moving + first, *y = reflected + columns;
+        const u64 offset = node * (u64(columns) + rows);
+        float *x_anchor = state.anchors + offset, *y_anchor = x_anchor + columns;
+        float *reflected = state.moving + offset, *y = reflected + columns;
 
-        for (u32 k = 1; k <= state.iterations; k++) {
+        for (u32 k = state.first; k <= state.last; k++) {
             const bool is_last = k == state.iterations;
             const float last_anchor_share = 1.0f / k, anchor_share = 1.0f / (k + 1);
             for (u32 column = threadIdx.x; column < columns; column += BLOCK) {
@@ -68,6 +70,7 @@ KERNEL(nodes_advance, const NodeMatrix matrix, const NodeState state) {
             __syncthreads();
         }
 
+        if (state.last < state.iterations) continue;
         Accumulator bound;
         for (u32 row = threadIdx.x; row < rows; row += BLOCK) bound.add(y[row]);
         for (u32 column = threadIdx.x; column < columns; column += BLOCK) {

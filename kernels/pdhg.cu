@@ -11,25 +11,25 @@ struct PdhgState {
     RestartRule rule;
     double bound, ceiling, shortfall;
     float tau, sigma;
-    // Iterations since the last restart. Each half reads one and writes the other, so that no
-    // launch changes what its other blocks still read.
+    // Iterations since the last restart. `primal` and `dual` each read one and write the other,
+    // so that no launch changes what its other blocks still read.
     u32 begun, finished;
     u32 improved, restart;
 };
 
-struct Half {
+struct Variables {
     float *current, *anchor;
     // `T(z)` at the last check. Unlike `current`, it is within its bounds.
     float* checked;
     Total* totals;
 };
 
-enum HalfTotal { STEP, FROM_ANCHOR, OBJECTIVE };
+enum MoveTotal { STEP, FROM_ANCHOR, OBJECTIVE };
 enum CheckTotal { GAIN, PENALTY, SHORTFALL };
 
 struct PdhgArguments {
     const float* costs;
-    Half x, y;
+    Variables x, y;
     // `2 T(x) - x`, which the rows see.
     float* reflected;
     float *best, *saved;
@@ -42,7 +42,7 @@ struct PdhgArguments {
     float least, most;
 };
 
-// One thread's part in moving a half. If `CHECKED` it also measures the move.
+// One thread's part in moving the primal or the dual variables. If `CHECKED` it also measures the move.
 template <bool CHECKED> class Halpern {
     const float* anchors;
     // The share that the anchor has in the result.
@@ -50,7 +50,7 @@ template <bool CHECKED> class Halpern {
     Accumulator step, from_anchor, objective;
 
 public:
-    INLINE Halpern(const Half& half, u32 iteration) : anchors(half.anchor), anchor_share(1 / (iteration + 1.0f)) {}
+    INLINE Halpern(const Variables& z, u32 iteration) : anchors(z.anchor), anchor_share(1 / (iteration + 1.0f)) {}
 
     // Where `item` goes, given that `T` takes it from `old` to `next`.
     INLINE float move(const Item& item, float old, float next, float cost) {

@@ -82,9 +82,9 @@ struct Lists {
 };
 
 // It saves the rows' sums that `measure_rows` formed.
-template <class Side> struct SlicedOver {
-    Side row_lists;
-    Side column_lists;
+template <class ListSet> struct SlicedOver {
+    ListSet row_lists;
+    ListSet column_lists;
 
     INLINE const Live& live_rows() const { return row_lists.live; }
     INLINE const Live& live_columns() const { return column_lists.live; }

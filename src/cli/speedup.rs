@@ -3,7 +3,9 @@
 use std::num::NonZeroU32;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
+use strum::VariantNames;
 
 use super::input::Reading;
 use super::{Exit, print};
@@ -17,7 +19,7 @@ pub(super) struct Speedup {
     #[arg(value_name = "INSTANCE", required = true)]
     instances: Vec<String>,
     /// Whose iterations to time
-    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
+    #[arg(long, value_name = "NAME", default_value = "subgradient", value_parser = methods())]
     method: TimedMethod,
     /// How many iterations to time at once
     #[arg(long, value_name = "N", default_value = "40")]
@@ -39,6 +41,10 @@ pub(super) struct Speedup {
     csv: bool,
     #[command(flatten)]
     reading: Reading,
+}
+
+fn methods() -> impl TypedValueParser<Value = TimedMethod> {
+    PossibleValuesParser::new(TimedMethod::VARIANTS).try_map(|name| name.parse::<TimedMethod>())
 }
 
 impl Speedup {

@@ -4,7 +4,9 @@
 //! row with a positive `b` is divided by it. Any other row gets a column that costs nothing and
 //! stays at 1, with the coefficient `1 - b`. All that a device adds is a layout with coefficients.
 
-use super::matrix::{Iterate, Matrix};
+use super::iterate::Iterate;
+use super::layout::{Scaling, largest_magnitude};
+use super::matrix::Matrix;
 use crate::model::{Col, Id, Pattern, Problem, Result, Row};
 
 pub(crate) trait LinearDevice {
@@ -36,12 +38,10 @@ impl Program {
         self.shape.nonzero_count()
     }
 
-    /// The costs in a device's `unit`. The low cap that suits a cover would change a program.
-    pub(super) fn costs(&self, unit: f64) -> impl Iterator<Item = (Col, f32)> {
-        const LARGEST: f64 = 1e12;
+    /// The costs in a device's units. The low cap that suits a cover would change a program.
+    pub(super) fn costs(&self, scaling: Scaling) -> impl Iterator<Item = (Col, f32)> {
         let costs = self.shape.costs().iter();
-        (self.shape.columns().keys())
-            .zip(costs.map(move |cost| (cost / unit).clamp(-LARGEST, LARGEST) as f32))
+        (self.shape.columns().keys()).zip(costs.map(move |cost| scaling.import(*cost) as f32))
     }
 
     /// Fractions and multipliers in the device's form. The primal weight is the one that balances
@@ -51,11 +51,17 @@ impl Program {
         let weight = weight.unwrap_or_else(|| {
             let primal = norm(x.iter().copied().map(f64::from), &self.columns.steps);
             let ratio = norm(y.iter().copied(), &self.rows.steps) / primal;
-            if ratio.is_normal() { ratio } else { 1.0 }
+            if ratio > 0.0 && ratio.is_finite() { ratio } else { self.cost_magnitude() }
         });
         let mut x = x.to_vec();
         x.resize(self.shape.column_count(), 1.0);
         Iterate { x, y, weight }
+    }
+
+    /// The power of 16 that is nearest to the largest cost.
+    fn cost_magnitude(&self) -> f64 {
+        let largest = largest_magnitude(self.shape.costs().iter().copied());
+        if largest > 0.0 { (4.0 * (largest.log2() / 4.0).round()).exp2() } else { 1.0 }
     }
 
     /// The multipliers of the rows as they were given, from the device's.
@@ -65,9 +71,15 @@ impl Program {
     }
 }
 
-fn norm(values: impl Iterator<Item = f64>, steps: &[f32]) -> f64 {
-    // Squares of costs as large as 1e100 still fit.
-    values.zip(steps).map(|(value, &step)| value * value / f64::from(step)).sum::<f64>().sqrt()
+/// The norm of the preconditioner. No square leaves the range of `f64`, whatever the magnitudes.
+fn norm(values: impl Iterator<Item = f64> + Clone, steps: &[f32]) -> f64 {
+    let largest = largest_magnitude(values.clone());
+    if largest == 0.0 {
+        return 0.0;
+    }
+    let squares =
+        values.zip(steps).map(|(value, &step)| (value / largest).powi(2) / f64::from(step));
+    largest * squares.sum::<f64>().sqrt()
 }
 
 /// A program under construction.
@@ -105,11 +117,11 @@ impl ProgramBuilder {
         // A row's scale must not change its step.
         let step_factor =
             step_factor / terms.iter().map(|term| term.1.unsigned_abs()).fold(1, u32::max) as f32;
-        let (divisor, mut norm) = (rhs.max(1) as f32, 0.0);
+        let (divisor, mut row_norm) = (rhs.max(1) as f32, 0.0);
         for &(column, a) in terms {
             self.rows.values.push(a as f32 / divisor);
             self.column_norms[column] += step_factor * (a as f32).abs();
-            norm += (a as f32).abs();
+            row_norm += (a as f32).abs();
         }
         let constant = (rhs < 1).then(|| {
             if self.shifted.is_multiple_of(Self::ROWS_PER_CONSTANT) {
@@ -120,7 +132,7 @@ impl ProgramBuilder {
             Col::new(self.costs.len() - 1)
         });
         self.pattern.push(terms.iter().map(|&(column, _)| column).chain(constant));
-        self.rows.steps.push(step_factor * divisor * divisor / norm);
+        self.rows.steps.push(step_factor * divisor * divisor / row_norm);
         self.divisors.push(divisor.into());
     }
 

@@ -1,8 +1,8 @@
 //! A loaded matrix, and the methods that run on it.
 
-use super::layout::Scaling;
+use super::iterate::Iterate;
 use super::rules::Schedule;
-use crate::model::{Col, Error, Problem, Result, Run};
+use crate::model::{Col, Error, Result, Run};
 
 /// An instance that is resident on a device.
 pub(crate) trait Matrix {
@@ -85,33 +85,5 @@ impl Estimate {
     /// The estimate of a method that has no fractional cover.
     pub(super) fn of_bound(iterations: u32, bound: f64) -> Self {
         Self { iterations, bound, ceiling: f64::INFINITY, shortfall: 1.0 }
-    }
-}
-
-/// A point of PDHG.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Iterate {
-    /// A fraction of each column.
-    pub(crate) x: Vec<f32>,
-    /// A multiplier for each row.
-    pub(crate) y: Vec<f64>,
-    /// The primal weight: how far multipliers move for each unit that fractions do.
-    pub(crate) weight: f64,
-}
-
-impl Iterate {
-    /// The weight that PDHG starts with on `problem`.
-    pub(crate) fn first_weight(problem: &Problem) -> f64 {
-        let scaling = Scaling::of(problem);
-        scaling.weight * scaling.unit
-    }
-
-    /// Where PDHG starts unless it is told. Vectors are zero beyond their ends.
-    pub(super) fn origin(problem: &Problem, scaling: &Scaling) -> Self {
-        // No step moves a column without rows, so one that gains starts out chosen.
-        let columns = problem.columns().iter().zip(problem.costs());
-        let x = columns.map(|((_, rows), &cost)| f32::from(rows.is_empty() && cost < 0.0));
-        let x = if scaling.trivial_bound < 0.0 { x.collect() } else { Vec::new() };
-        Self { x, y: Vec::new(), weight: scaling.weight * scaling.unit }
     }
 }

@@ -8,19 +8,23 @@ mod choice;
 pub(crate) mod conformance;
 mod cpu;
 mod cuda;
+mod iterate;
 mod layout;
 pub(crate) mod linear;
 mod matrix;
 pub(crate) mod nodes;
 pub(crate) mod reference;
 mod rules;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 pub use choice::DeviceChoice;
 pub(crate) use choice::{GPU_WORTHY, describe_devices, explain_auto, open};
 pub(crate) use cpu::Cpu;
 pub(crate) use cuda::Cuda;
-pub(crate) use matrix::{Ascent, Estimate, Iterate, Matrix, MaxSum, Pdhg, Rounding};
+pub(crate) use iterate::Iterate;
+pub(crate) use matrix::{Ascent, Estimate, Matrix, MaxSum, Pdhg, Rounding};
 pub(crate) use rules::Schedule;
 pub(crate) use traffic::Traffic;
 

@@ -11,7 +11,7 @@ pub(crate) struct Schedule {
     pub(crate) patience: u32,
 }
 
-/// A [`Schedule`] under from_anchor.
+/// A [`Schedule`] under way.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StepRule {
     schedule: Schedule,
@@ -64,7 +64,7 @@ impl RestartRule {
     pub(super) const SMOOTHING: f64 = 0.5;
     /// The most that one restart multiplies or divides the weight by.
     pub(super) const MAX_REBALANCE: f64 = 4.0;
-    /// Weights beyond this, either from_anchor, would only take `f32` out of its range.
+    /// Weights beyond this, either way, would only take `f32` out of its range.
     pub(super) const MAX_WEIGHT: f64 = 1e9;
 
     pub(super) fn new(weight: f64) -> Self {

@@ -1,6 +1,7 @@
 //! What the `tightcover` binary and the Python package are built on. None of it is public API.
 
 pub mod arrays;
+pub mod kernels;
 
 pub use crate::cli::main;
 pub use crate::engine::Job;

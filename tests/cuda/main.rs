@@ -5,6 +5,7 @@
 mod bounds;
 mod counts;
 mod failures;
+mod gpu_report;
 mod mistakes;
 mod speedup;
 mod stand_in;

@@ -64,6 +64,7 @@ fn advance(batch: &Batch, node: usize, iterations: u32, x: &mut Vec<f64>, y: &mu
 pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
     /// The tree has no layout that only a larger instance would reach.
     const LARGEST: usize = 13_000;
+    const SMALL: usize = 500;
     const TOLERANCE: f64 = 1e-3;
     if problem.nonzero_count() > LARGEST {
         return Ok(());
@@ -73,7 +74,9 @@ pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
     let start: Vec<f64> = batch.columns.iter().map(|column| column.start.into()).collect();
     let mut points = vec![(start, vec![0.0; problem.row_count()]); batch.nodes];
     // After the first advance all but every fifth node retire, which the others must not notice.
-    for (iterations, stride) in [(2, 1), (5, 5), (1, 5)] {
+    // On the smallest samples, the last advance is more than a GPU does in one launch.
+    let long = if problem.nonzero_count() < SMALL { 500 } else { 1 };
+    for (iterations, stride) in [(2, 1), (5, 5), (1, 5), (long, 30)] {
         (0..batch.nodes).filter(|node| node % stride != 0).for_each(|node| nodes.retire(node));
         let bounds = nodes.advance(iterations, &Run::unlimited())?;
         ensure(bounds.len() == batch.nodes, "not every node has a bound")?;

@@ -38,7 +38,7 @@ impl<S: Simd, const K: usize, const N: usize, F> Kernel<S, K, N> for F where
 {
 }
 
-/// Accumulator that one sweep forms for the next: partial line sums in the dense layout, and the rows'
+/// Sums that one sweep forms for the next: partial line sums in the dense layout, and the rows'
 /// sums in the sliced one.
 #[derive(Default)]
 pub(super) struct SavedSums(pub(super) Vec<Block>);

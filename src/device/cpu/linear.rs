@@ -25,7 +25,7 @@ impl LinearDevice for Cpu {
             by_column,
         };
         let mut matrix = Resident::new(self, self.width, &program.shape, layout);
-        for (column, cost) in program.costs(matrix.scaling.unit) {
+        for (column, cost) in program.costs(matrix.scaling) {
             *matrix.costs.slot_mut(matrix.layout.column_slot(column)) = cost;
         }
         Ok(Box::new(matrix))

@@ -40,13 +40,18 @@ impl Cpu {
         Width::available().map(|width| Self { width })
     }
 
+    /// The name of its vectors, such as `AVX2`.
+    pub(crate) fn vectors(self) -> &'static str {
+        self.width.name()
+    }
+
     /// The processor's name, and the vectors in use.
     pub(crate) fn hardware(self) -> String {
         let system =
             System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
         let brand =
             system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
-        format!("{}, {}", brand.unwrap_or(std::env::consts::ARCH), self.width.name())
+        format!("{}, {}", brand.unwrap_or(std::env::consts::ARCH), self.vectors())
     }
 }
 

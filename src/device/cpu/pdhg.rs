@@ -11,20 +11,20 @@ use crate::device::rules::{Distance, RestartRule};
 use crate::device::{Ascent, Estimate, Iterate, Pdhg};
 use crate::model::{Result, Run};
 
-/// The primal or the dual half of the state.
-struct Half {
+/// The primal or the dual variables, and their anchor.
+struct Variables {
     current: Vec<Block>,
     anchor: Vec<Block>,
     /// `T(z)` at the last check. Unlike `current`, it is within its bounds.
     checked: Vec<Block>,
 }
 
-impl Half {
+impl Variables {
     fn new(start: Vec<Block>) -> Self {
-        let mut half =
+        let mut variables =
             Self { current: zeros(start.len()), anchor: zeros(start.len()), checked: start };
-        half.restart();
-        half
+        variables.restart();
+        variables
     }
 
     fn restart(&mut self) {
@@ -36,10 +36,10 @@ impl Half {
 pub(super) struct CpuPdhg<'a, L> {
     matrix: &'a Resident<'a, L>,
     rule: RestartRule,
-    x: Half,
+    x: Variables,
     /// `2 T(x) - x`, which the rows see.
     reflected: Vec<Block>,
-    y: Half,
+    y: Variables,
     y_saved: SavedSums,
     best: Vec<Block>,
     best_bound: f64,
@@ -65,14 +65,15 @@ fn halpern<S: Simd>(
 
 impl<'a, L: Layout> CpuPdhg<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Self {
-        let origin = Iterate::origin(matrix.problem, &matrix.scaling);
-        let Iterate { x, y, weight } = start.unwrap_or(&origin);
-        let (mut y, mut y_saved) = (Half::new(matrix.import_multipliers(y)), SavedSums::default());
+        let Some(Iterate { x, y, weight }) = start else {
+            return Self::new(matrix, Some(&Iterate::first(matrix.problem, &matrix.scaling)));
+        };
+        let (mut y, mut y_saved) = (Variables::new(matrix.import_multipliers(y)), SavedSums::default());
         with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y.current, &mut y_saved));
         Self {
             matrix,
-            rule: RestartRule::new(weight / matrix.scaling.unit),
-            x: Half::new(matrix.import_columns(x)),
+            rule: RestartRule::new(matrix.scaling.import_weight(*weight)),
+            x: Variables::new(matrix.import_columns(x)),
             reflected: zeros(matrix.layout.column_blocks()),
             y,
             y_saved,
@@ -81,7 +82,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
         }
     }
 
-    /// One iteration. If `N` is 3 it also keeps `T(z)`, and returns for each half the squared step,
+    /// One iteration. If `N` is 3 it also keeps `T(z)`, and returns for `x` and `y` the squared step,
     /// the squared distance from the anchor, and the objective. Otherwise `N` is 0.
     fn step<S: Simd, const N: usize>(&mut self, simd: S) -> ([f64; N], [f64; N]) {
         let Resident { layout, costs, scaling, .. } = self.matrix;

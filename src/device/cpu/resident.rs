@@ -37,7 +37,7 @@ impl<'a, L: Layout> Resident<'a, L> {
     pub(super) fn import_multipliers(&self, y: &[f64]) -> Vec<Block> {
         let mut blocks = zeros(self.layout.row_blocks());
         for (row, y) in self.problem.rows().keys().zip(y) {
-            *blocks.slot_mut(self.layout.row_slot(row)) += (y / self.scaling.unit) as f32;
+            *blocks.slot_mut(self.layout.row_slot(row)) += self.scaling.import(*y) as f32;
         }
         blocks
     }

@@ -27,16 +27,13 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
         with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y, &mut y_saved));
         Self {
             matrix,
-            rule: StepRule::new(Schedule {
-                target: schedule.target / matrix.scaling.unit,
-                ..schedule
-            }),
+            rule: StepRule::new(matrix.scaling.import_schedule(schedule)),
             x: zeros(matrix.layout.column_blocks()),
             x_saved: SavedSums::default(),
             best: y.clone(),
             y,
             y_saved,
-            y_sum: start.iter().sum::<f64>() / matrix.scaling.unit,
+            y_sum: start.iter().map(|&y| matrix.scaling.import(y)).sum(),
         }
     }
 

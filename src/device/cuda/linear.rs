@@ -34,7 +34,7 @@ impl LinearDevice for Cuda {
             by_column,
         };
         let mut matrix = Resident::new(gpu, &program.shape, layout)?;
-        let costs: Vec<f32> = program.costs(matrix.scaling.unit).map(|(_, cost)| cost).collect();
+        let costs: Vec<f32> = program.costs(matrix.scaling).map(|(_, cost)| cost).collect();
         matrix.costs = matrix.upload_columns(&costs)?;
         Ok(Box::new(matrix))
     }

@@ -1,4 +1,4 @@
-//! The host's domain of `kernels/nodes.cu`.
+//! The host's side of `kernels/nodes.cu`.
 
 use super::Cuda;
 use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
@@ -22,6 +22,8 @@ twins! {
         moving: Address<f32>,
         bounds: Address<f32>,
         nodes: u32,
+        first: u32,
+        last: u32,
         iterations: u32,
         retired: u64,
     }
@@ -99,12 +101,26 @@ impl CudaNodes {
 }
 
 impl Nodes for CudaNodes {
-    fn advance(&mut self, iterations: u32, _: &Run) -> Result<Vec<f32>> {
+    fn advance(&mut self, mut iterations: u32, run: &Run) -> Result<Vec<f32>> {
         /// A launch cannot be stopped, so a block gets no more nonzeros than this to pass over.
-        const MAX_WORK: usize = 200_000_000;
-        let most = (MAX_WORK / self.nonzeros.max(1)).max(1) as u32;
-        let arguments = (self.matrix, NodeState { iterations: iterations.min(most), ..self.state });
-        Launch::new(self.gpu, (KERNELS, "advance"), self.bounds.len(), arguments)?.start()?;
+        const MAX_WORK: usize = 2_000_000;
+        /// What the barriers of an iteration are worth, in nonzeros.
+        const OVERHEAD: usize = 4096;
+        let most = (MAX_WORK / (self.nonzeros + OVERHEAD)).max(1) as u32;
+        let mut done = 0;
+        while done < iterations {
+            if done > 0 {
+                self.gpu.wait()?;
+                if run.should_stop() {
+                    iterations = done + 1;
+                }
+            }
+            let last = iterations.min(done.saturating_add(most));
+            let arguments =
+                (self.matrix, NodeState { first: done + 1, last, iterations, ..self.state });
+            Launch::new(self.gpu, (KERNELS, "advance"), self.bounds.len(), arguments)?.start()?;
+            done = last;
+        }
         self.downloaded = None;
         self.bounds.download()
     }

@@ -1,4 +1,4 @@
-//! The host's domain of kernels/pdhg.cu.
+//! The host's side of kernels/pdhg.cu.
 
 use super::driver::{Address, Buffer, GraphLoop, Launch, Module, Scratch, module, twins};
 use super::layout::Layout;
@@ -41,7 +41,7 @@ twins! {
         restart: u32,
     }
 
-    struct Half {
+    struct Variables {
         current: Address<f32>,
         anchor: Address<f32>,
         checked: Address<f32>,
@@ -50,8 +50,8 @@ twins! {
 
     struct PdhgArguments {
         costs: Address<f32>,
-        x: Half,
-        y: Half,
+        x: Variables,
+        y: Variables,
         reflected: Address<f32>,
         best: Address<f32>,
         saved: Address<f32>,
@@ -75,7 +75,7 @@ const CONSTANTS: RestartConstants = RestartConstants {
     max_weight: Rule::MAX_WEIGHT,
 };
 
-impl Half {
+impl Variables {
     fn around(checked: &Buffer<f32>, scratch: &mut Scratch) -> Result<Self> {
         Ok(Self {
             current: scratch.zeros(checked.len())?,
@@ -101,13 +101,15 @@ pub(super) struct CudaPdhg<'a, L> {
 impl<'a, L: Layout> CudaPdhg<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Result<Self> {
         let Resident { gpu, problem, layout, scaling, costs } = matrix;
-        let origin = Iterate::origin(problem, scaling);
-        let start = start.unwrap_or(&origin);
+        let Some(start) = start else {
+            return Self::new(matrix, Some(&Iterate::first(problem, scaling)));
+        };
         let (x, y) = (matrix.upload_columns(&start.x)?, matrix.upload_multipliers(&start.y)?);
         let best = Buffer::zeros(gpu, y.len())?;
 
         // The start is put where a check would leave it, and restarted from.
-        let rule = RestartRule { weight: start.weight / scaling.unit, ..RestartRule::default() };
+        let rule =
+            RestartRule { weight: scaling.import_weight(start.weight), ..RestartRule::default() };
         let (tau, sigma) = Rule::new(rule.weight).steps();
         let (bound, [least, most]) = (scaling.trivial_bound, scaling.multipliers);
         let state = PdhgState { rule, bound, tau, sigma, restart: 1, ..PdhgState::default() };
@@ -116,8 +118,8 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
         let mut scratch = Scratch::new(gpu);
         let arguments = PdhgArguments {
             costs: costs.address(),
-            x: Half::around(&x, &mut scratch)?,
-            y: Half::around(&y, &mut scratch)?,
+            x: Variables::around(&x, &mut scratch)?,
+            y: Variables::around(&y, &mut scratch)?,
             reflected: scratch.zeros(x.len())?,
             best: best.address(),
             saved: scratch.zeros(layout.saved_sum_count())?,

@@ -68,7 +68,7 @@ impl<'a, L: Layout> Resident<'a, L> {
         }
         let mut slots = vec![0.0; self.layout.rows().slots()];
         for (row, y) in self.problem.rows().keys().zip(y) {
-            slots[self.layout.row_slot(row)] += (y / self.scaling.unit) as f32;
+            slots[self.layout.row_slot(row)] += self.scaling.import(*y) as f32;
         }
         Buffer::from(self.gpu, &slots)
     }

@@ -1,4 +1,4 @@
-//! The host's domain of kernels/rounding.cu. A round reads back only the number of rows left.
+//! The host's side of kernels/rounding.cu. A round reads back only the number of rows left.
 
 use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
 use super::layout::{Domain, Layout, Live, is_marked};

@@ -1,4 +1,4 @@
-//! The host's domain of kernels/subgradient.cu.
+//! The host's side of kernels/subgradient.cu.
 
 use super::driver::{Address, Buffer, GraphLoop, Module, Scratch, module, twins};
 use super::layout::Layout;
@@ -76,8 +76,9 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
     }
 
     /// Goes back to the best multipliers, and forgets their bound.
-    pub(super) fn start(&self, Schedule { target, step_factor, patience }: Schedule) -> Result<()> {
-        let target = target / self.matrix.scaling.unit;
+    pub(super) fn start(&self, schedule: Schedule) -> Result<()> {
+        let Schedule { target, step_factor, patience } =
+            self.matrix.scaling.import_schedule(schedule);
         let rule = StepRule { best: f64::NEG_INFINITY, target, step_factor, patience, failures: 0 };
         let start = StartArguments { method: self.arguments, rule };
         self.matrix.launch((KERNELS, "start"), Over::Rows, (self.view, start))?.start()

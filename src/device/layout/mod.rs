@@ -7,5 +7,5 @@ mod sliced;
 
 pub(super) use dense::Dense;
 pub(super) use order::Order;
-pub(super) use scaling::Scaling;
+pub(super) use scaling::{Scaling, largest_magnitude};
 pub(super) use sliced::{Slice, Sliced};

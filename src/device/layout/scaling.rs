@@ -1,14 +1,19 @@
+//! The unit in which a device counts costs.
+
 use rayon::prelude::*;
 
+use crate::device::rules::{RestartRule, Schedule};
 use crate::model::{Col, Id, Kind, Problem, Row};
+
+/// The least positive `f64`.
+const TINIEST: f64 = f64::from_bits(1);
 
 /// Brings costs of any magnitude into the range of `f32`.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::device) struct Scaling {
-    /// What 1 on the device is in the instance: a power of two, no less than any row's cheapest column.
+    /// What 1 on the device is in the instance: a power of two, no less than any cost that must be
+    /// paid or that can be gained.
     pub(in crate::device) unit: f64,
-    /// A first primal weight for PDHG, in the device's units.
-    pub(in crate::device) weight: f64,
     /// The least and the greatest multiplier. Each is zero or infinite.
     pub(in crate::device) multipliers: [f32; 2],
     /// The bound of multipliers that are all zero, in the device's units.
@@ -18,19 +23,20 @@ pub(in crate::device) struct Scaling {
 impl Scaling {
     pub(in crate::device) fn of(problem: &Problem) -> Self {
         let costs = problem.costs();
-        let dearest = if problem.is_unicost() {
-            costs.first().map_or(0.0, |cost| cost.abs())
-        } else if problem.kind() == Kind::Cover {
+        let mut dearest = 0.0;
+        if problem.kind() == Kind::Cover && !problem.is_unicost() {
             let cheapest = |row| costs[problem.cheapest_column(Row::new(row))];
-            (0..problem.row_count()).into_par_iter().map(cheapest).reduce(|| 0.0, f64::max)
-        } else {
-            costs.iter().fold(0.0, |dearest, cost| cost.abs().max(dearest))
-        };
-        let unit = if dearest > 0.0 { dearest.log2().ceil().max(-1000.0).exp2() } else { 1.0 };
+            let paid =
+                (0..problem.row_count()).into_par_iter().map(cheapest).reduce(|| 0.0, f64::max);
+            dearest = costs.iter().fold(paid, |dearest, cost| dearest.max(-cost));
+        }
+        if dearest == 0.0 {
+            dearest = largest_magnitude(costs.iter().copied());
+        }
+        let unit = if dearest > 0.0 { dearest.log2().ceil().exp2() } else { 1.0 };
         let (least, most) = problem.kind().multiplier_range().into_inner();
         Self {
             unit,
-            weight: first_weight(problem, unit),
             multipliers: [least as f32, most as f32],
             trivial_bound: costs.iter().map(|cost| cost.min(0.0) / unit).sum(),
         }
@@ -42,19 +48,25 @@ impl Scaling {
         let cap = 2.0 * problem.columns()[column].len().max(1) as f64;
         (problem.costs()[column] / self.unit).min(cap) as f32
     }
+
+    /// A `value` of the instance in the device's units, small enough for sums in `f32` to be finite.
+    #[inline]
+    pub(in crate::device) fn import(&self, value: f64) -> f64 {
+        const LARGEST: f64 = 1e12;
+        (value / self.unit).clamp(-LARGEST, LARGEST)
+    }
+
+    pub(in crate::device) fn import_schedule(&self, schedule: Schedule) -> Schedule {
+        Schedule { target: self.import(schedule.target), ..schedule }
+    }
+
+    /// A primal weight in the device's units. Among subnormal costs it may have been rounded to zero.
+    pub(in crate::device) fn import_weight(&self, weight: f64) -> f64 {
+        (weight.max(TINIEST) / self.unit)
+            .clamp(1.0 / RestartRule::MAX_WEIGHT, RestartRule::MAX_WEIGHT)
+    }
 }
 
-/// Guesses that each row pays the lowest price per row among its columns, to one of them.
-fn first_weight(problem: &Problem, unit: f64) -> f64 {
-    /// This many rows are enough.
-    const SAMPLE: usize = 4096;
-    let price =
-        |&column: &Col| problem.costs()[column] / unit / problem.columns()[column].len() as f64;
-    let rows = (0..problem.row_count()).step_by(problem.row_count() / SAMPLE + 1);
-    let (primal, dual) = rows.fold((0.0, 0.0), |(primal, dual), row| {
-        let columns = &problem.rows()[Row::new(row)];
-        let multiplier = columns.iter().map(price).reduce(f64::min).unwrap_or(0.0);
-        (primal + 1.0, dual + columns.len() as f64 * multiplier * multiplier)
-    });
-    if dual > 0.0 { (dual / primal).sqrt().max(1e-6) } else { 1.0 }
+pub(in crate::device) fn largest_magnitude(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |largest, value| value.abs().max(largest))
 }

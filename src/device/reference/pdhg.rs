@@ -5,8 +5,8 @@ use crate::device::rules::{Distance, RestartRule};
 use crate::device::{Ascent, Estimate, Iterate, Pdhg};
 use crate::model::{Id, Problem, Result, Run};
 
-/// The primal or the dual half of the state.
-struct Half {
+/// The primal or the dual variables, and their anchor.
+struct Variables {
     current: Vec<f64>,
     anchor: Vec<f64>,
     /// Where the last checked step led, before the reflection.
@@ -16,7 +16,7 @@ struct Half {
     from_anchor: f64,
 }
 
-impl Half {
+impl Variables {
     fn at(start: Vec<f64>) -> Self {
         Self {
             current: start.clone(),
@@ -53,9 +53,9 @@ pub(crate) struct ReferencePdhg<'a> {
     costs: Vec<f64>,
     unit: f64,
     rule: RestartRule,
-    x: Half,
+    x: Variables,
     reflected: Vec<f64>,
-    y: Half,
+    y: Variables,
     best: Vec<f64>,
     best_bound: f64,
 }
@@ -64,16 +64,17 @@ impl<'a> ReferencePdhg<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
         let scaling = Scaling::of(problem);
         let columns = problem.columns().keys();
-        let gains_freely =
-            |column| problem.columns()[column].is_empty() && problem.costs()[column] < 0.0;
+        let Iterate { mut x, mut y, weight } = Iterate::first(problem, &scaling);
+        x.resize(problem.column_count(), 0.0);
+        y.resize(problem.row_count(), 0.0);
         Self {
             problem,
             costs: columns.map(|column| scaling.cost(problem, column).into()).collect(),
             unit: scaling.unit,
-            rule: RestartRule::new(scaling.weight),
-            x: Half::at(problem.columns().keys().map(gains_freely).map(f64::from).collect()),
+            rule: RestartRule::new(scaling.import_weight(weight)),
+            x: Variables::at(x.into_iter().map(f64::from).collect()),
             reflected: vec![0.0; problem.column_count()],
-            y: Half::at(vec![0.0; problem.row_count()]),
+            y: Variables::at(y.into_iter().map(|y| scaling.import(y)).collect()),
             best: vec![0.0; problem.row_count()],
             best_bound: scaling.trivial_bound,
         }
@@ -128,11 +129,11 @@ impl Ascent for ReferencePdhg<'_> {
         let restart = self
             .rule
             .restarts(step, Distance { primal: self.x.from_anchor, dual: self.y.from_anchor });
-        for half in [&mut self.x, &mut self.y] {
-            (half.step, half.from_anchor) = (0.0, 0.0);
+        for variables in [&mut self.x, &mut self.y] {
+            (variables.step, variables.from_anchor) = (0.0, 0.0);
             if restart {
-                half.current.copy_from_slice(&half.checked);
-                half.anchor.copy_from_slice(&half.checked);
+                variables.current.copy_from_slice(&variables.checked);
+                variables.anchor.copy_from_slice(&variables.checked);
             }
         }
         Ok(self.evaluate(iterations))

@@ -6,6 +6,7 @@ use std::num::NonZeroU32;
 use std::time::Instant;
 
 use serde::Serialize;
+use strum::{EnumString, VariantNames};
 
 use self::contender::Contender;
 use crate::certify::lagrangean_bound;
@@ -15,8 +16,9 @@ use crate::lower::subgradient::{Recipe, random_start};
 use crate::model::{Error, Problem, Result, Run};
 
 /// The ascents that have a plain loop to be compared with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, EnumString, VariantNames)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum TimedMethod {
     #[default]
     Subgradient,

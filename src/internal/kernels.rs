@@ -1,0 +1,131 @@
+//! The devices' kernels, as pieces of work for `cargo bench` to time.
+
+use std::hint::black_box;
+
+use crate::device::linear::ProgramBuilder;
+use crate::device::nodes::{Batch, BatchColumn, BatchRow};
+use crate::device::{Cpu, Cuda, Device, Iterate, Schedule};
+use crate::model::{Problem, Result, Run};
+
+/// How many iterations the work of an iterative kernel runs.
+const ITERATIONS: u32 = 20;
+
+/// Work that can be done again and again, and how many times its kernel runs in it.
+pub type Work<'a> = (&'a mut dyn FnMut() -> Result<()>, u32);
+
+/// Prepares a kernel on a cover problem, and hands its work to the last argument.
+type Prepare = fn(&dyn Device, &Problem, Measure) -> Result<()>;
+
+/// One kernel on one device.
+pub struct Kernel {
+    /// Such as `pdhg`.
+    pub name: &'static str,
+    /// The CPU's vector width, or the GPU's name.
+    pub device_name: String,
+    device: Box<dyn Device>,
+    prepare: Prepare,
+}
+
+impl Kernel {
+    /// Each kernel on each of the CPU's vector widths and on each real GPU.
+    pub fn all() -> impl Iterator<Item = Self> {
+        const KERNELS: [(&str, Prepare); 8] = [
+            ("load", load),
+            ("subgradient", subgradient),
+            ("pdhg", pdhg),
+            ("rounding", rounding),
+            ("max-sum-setup", max_sum_setup),
+            ("max-sum", max_sum),
+            ("linear", linear),
+            ("nodes", nodes),
+        ];
+        KERNELS.into_iter().flat_map(|(name, prepare)| {
+            let on = move |device_name, device| Self { name, device_name, device, prepare };
+            let cpus = Cpu::every_width().map(move |cpu| on(cpu.vectors().into(), Box::new(cpu)));
+            let gpus = Cuda::each().flatten().filter(|gpu| !gpu.is_stand_in());
+            cpus.chain(gpus.map(move |gpu| on(gpu.name(), Box::new(gpu))))
+        })
+    }
+
+    /// Prepares the kernel on the cover `problem`, and lets `measure` do its work.
+    ///
+    /// # Errors
+    ///
+    /// If the device or `measure` fails.
+    pub fn with_work(
+        &self,
+        problem: &Problem,
+        mut measure: impl FnMut(Work) -> Result<()>,
+    ) -> Result<()> {
+        (self.prepare)(&*self.device, problem, &mut measure)
+    }
+}
+
+type Measure<'a> = &'a mut dyn FnMut(Work) -> Result<()>;
+
+fn schedule(problem: &Problem) -> Schedule {
+    Schedule { target: problem.costs().iter().sum(), step_factor: 0.1, patience: u32::MAX }
+}
+
+fn load(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    measure((&mut || device.load(problem).map(black_box).map(drop), 1))
+}
+
+fn subgradient(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, run) = (device.load(problem)?, Run::unlimited());
+    let mut ascent = matrix.subgradient(&vec![0.0; problem.row_count()], schedule(problem))?;
+    measure((&mut || ascent.advance(ITERATIONS, &run).map(drop), ITERATIONS))
+}
+
+fn pdhg(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, run) = (device.load(problem)?, Run::unlimited());
+    let mut pdhg = matrix.pdhg(None)?;
+    measure((&mut || pdhg.advance(ITERATIONS, &run).map(drop), ITERATIONS))
+}
+
+/// The first round, with its setup.
+fn rounding(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, run) = (device.load(problem)?, Run::unlimited());
+    let (start, schedule) = (vec![0.0; problem.row_count()], schedule(problem));
+    measure((&mut || matrix.rounding(&start)?.round(ITERATIONS, schedule, &run).map(drop), 1))
+}
+
+fn max_sum_setup(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, costs) = (device.load(problem)?, vec![1.0; problem.column_count()]);
+    measure((&mut || matrix.max_sum()?.restart(&costs, 0.5), 1))
+}
+
+fn max_sum(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, run) = (device.load(problem)?, Run::unlimited());
+    let mut max_sum = matrix.max_sum()?;
+    max_sum.restart(&vec![1.0; problem.column_count()], 0.5)?;
+    measure((&mut || max_sum.advance(ITERATIONS, 0.01, &run), ITERATIONS))
+}
+
+/// PDHG on the same LP, with a coefficient for each entry.
+fn linear(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let mut builder = ProgramBuilder::new(problem.costs().to_vec());
+    for (_, columns) in problem.rows().iter() {
+        builder.push(&Vec::from_iter(columns.iter().map(|&column| (column, 1))), 1, 1.0);
+    }
+    let (program, run) = (builder.finish(), Run::unlimited());
+    let matrix = device.load_program(&program)?;
+    let start = Iterate { x: Vec::new(), y: Vec::new(), weight: Iterate::first_weight(problem) };
+    let mut pdhg = matrix.pdhg(Some(&start))?;
+    measure((&mut || pdhg.advance(ITERATIONS, &run).map(drop), ITERATIONS))
+}
+
+/// A full batch, in which nothing is fixed.
+fn nodes(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let step = |length: usize| 1.0 / length.max(1) as f32;
+    let columns = problem.columns().iter().zip(problem.costs()).map(|((_, rows), &cost)| {
+        BatchColumn { cost: cost as f32, start: 0.0, step: step(rows.len()), fixed: [0; 2] }
+    });
+    let range = [0.0, f32::MAX];
+    let rows =
+        problem.rows().iter().map(|(_, columns)| BatchRow { step: step(columns.len()), range });
+    let batch =
+        Batch { problem, nodes: device.lanes(), columns: columns.collect(), rows: rows.collect() };
+    let (mut nodes, run) = (device.nodes(&batch)?, Run::unlimited());
+    measure((&mut || nodes.advance(ITERATIONS, &run).map(drop), ITERATIONS))
+}

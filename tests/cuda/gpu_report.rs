@@ -1,0 +1,104 @@
+//! `scripts/gpu-report` passes a sound device, fails a wrong one, and times only a real one.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::stand_in::{self, FOLDER, Outcome};
+
+const BINARY: &str = env!("CARGO_BIN_EXE_tightcover");
+
+/// Runs the script at its small size. The JSON is null if none was written.
+fn gpu_report(arguments: &[&str], settings: &[(&str, &str)]) -> (Outcome, Value) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/gpu-report"));
+    script.args(["--size", "small"]).args(arguments).current_dir(&folder);
+    // The stand-in's bandwidth is measured on a quarter of its memory.
+    let settings = [settings, &[("MEGABYTES", "8")]].concat();
+    let outcome = stand_in::run(script.env("LD_LIBRARY_PATH", &*FOLDER), &settings);
+    let text = fs::read_to_string(folder.path().join("gpu-report.json"));
+    (outcome, text.map_or(Value::Null, |text| serde_json::from_str(&text).unwrap()))
+}
+
+fn shell_script(folder: &Path, name: &str, body: &str) -> String {
+    let path = folder.join(name);
+    fs::write(&path, format!("#!/bin/sh\n{body}\n")).unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
+    path.to_str().unwrap().into()
+}
+
+/// The name and the reason of each step that has this status.
+fn steps<'a>(report: &'a Value, status: &str) -> Vec<[&'a str; 2]> {
+    let steps = report["steps"].as_array().unwrap().iter().filter(|step| step["status"] == status);
+    steps.map(|step| ["name", "reason"].map(|key| step[key].as_str().unwrap_or(""))).collect()
+}
+
+#[test]
+fn the_stand_in_passes_and_is_not_timed() {
+    let (outcome, report) = gpu_report(&[BINARY], &[]);
+    assert!(outcome.text().contains("passed on a stand-in, which is no GPU"), "{outcome:?}");
+    assert!(report["verdict"] == "passed" && report["stand_in"] == true);
+    assert_eq!(steps(&report, "ok").len(), 8);
+    assert_eq!(steps(&report, "skipped"), [["compute-sanitizer", "it cannot watch a stand-in"]]);
+    for step in &report["steps"].as_array().unwrap()[2..] {
+        assert!(step["cpu_seconds"].as_f64() > Some(0.0), "{step}");
+        assert!(step["gpu_seconds"].is_null() && step["speedup"].is_null(), "{step}");
+        let results = &step["results"];
+        assert!(results["gpu"]["seconds_per_iteration"].is_null() && results["phases"].is_null());
+    }
+}
+
+#[test]
+fn a_fault_fails_every_step() {
+    let (outcome, report) = gpu_report(&[BINARY], &[("FAIL", "kernel:2")]);
+    assert!(outcome.code == Some(1) && report["verdict"] == "failed", "{outcome:?}");
+    assert_eq!(steps(&report, "FAILED").len(), 8, "{outcome:?}");
+}
+
+/// The binary's answers are altered on their way, and a mock of the sanitizer finds one error.
+#[test]
+fn wrong_results_and_a_sanitizers_errors_fail_their_steps() {
+    let folder = tempfile::tempdir().unwrap();
+    let binary = format!(
+        r#"case "$*" in
+            "devices --check") echo "cuda:0 pdhg ok"; exit ;;
+            speedup*pdhg*) edit='s/.*"bound":/&1/' ;;
+            bound*p=0.5*cuda*) edit='s/"upper_bound":/&1/' ;;
+            "verify grid:13"*) edit='s/"lower_bound":/&1/' ;;
+            solve*cpu*) edit='s/"lower_bound":/&1/' ;;
+        esac
+        '{BINARY}' "$@" | sed "$edit""#
+    );
+    let sanitizer = r#"[ $2 != racecheck ] || { echo "===== Race reported"; exit $4; }
+        shift 4; exec "$@""#;
+    let binary = shell_script(folder.path(), "tightcover", &binary);
+    let sanitizer = shell_script(folder.path(), "sanitizer", sanitizer);
+    let (outcome, report) = gpu_report(&[&binary, "--sanitizer", &sanitizer], &[]);
+    let expected = [
+        ["racecheck", "Race reported"],
+        ["pdhg iteration", "the bound is 1"],
+        ["pdhg iteration", "the bound is 1"],
+        ["bound", "upper_bound is 1"],
+        ["bound", "the certificate proves 1"],
+        ["solve", "is above a cover"],
+    ];
+    let failed = steps(&report, "FAILED");
+    assert!(outcome.code == Some(1) && failed.len() == expected.len(), "{outcome:?}");
+    for ([name, reason], [step, cause]) in failed.into_iter().zip(expected) {
+        assert!(name == step && reason.contains(cause), "{name}: {reason}");
+    }
+}
+
+#[test]
+fn neither_a_lack_of_time_nor_of_a_gpu_is_a_pass() {
+    let (outcome, report) = gpu_report(&[BINARY, "--seconds", "0"], &[]);
+    assert!(outcome.code == Some(3) && report["verdict"] == "incomplete", "{outcome:?}");
+    assert_eq!(steps(&report, "unfinished").len(), 8);
+
+    let (outcome, report) = gpu_report(&[BINARY], &[("GPUS", "0")]);
+    outcome.assert_fails(2, "sees no GPU");
+    assert!(report.is_null());
+}
