@@ -102,6 +102,8 @@ fn a_csv_file_gains_columns_for_a_new_run_and_keeps_every_cell() {
         record.retain(|column, cell| !cell.is_empty() || before[0].contains_key(column));
     }
     assert_eq!(now, before);
+    let text = fs::read_to_string(folder.path().join("runs.csv")).unwrap();
+    assert!(text.lines().next().unwrap().contains(",format,reading,problem,"), "{text}");
 }
 
 #[test]

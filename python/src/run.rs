@@ -84,7 +84,7 @@ impl Report {
     }
 }
 
-type Verdict = (bool, Option<String>, Option<f64>, Option<f64>, Option<f64>, bool);
+type Verdict = (bool, Option<String>, Option<f64>, Option<f64>, Option<f64>, bool, String);
 
 #[pyfunction]
 pub(crate) fn verify(py: Python, problem: &Problem, path: PathBuf) -> PyResult<Verdict> {
@@ -95,7 +95,8 @@ pub(crate) fn verify(py: Python, problem: &Problem, path: PathBuf) -> PyResult<V
         relaxation_bound,
         upper_bound,
         optimal,
+        reading,
         ..
     } = call(py, || on_own_threads(None, || tightcover::verify(&problem.0, path)))?;
-    Ok((holds, reason, lower_bound, relaxation_bound, upper_bound, optimal))
+    Ok((holds, reason, lower_bound, relaxation_bound, upper_bound, optimal, reading))
 }

@@ -79,7 +79,7 @@ def test_an_optimum_is_one_number(tmp_path):
     assert {result.lower_bound, result.upper_bound, verdict.lower_bound, verdict.upper_bound} == {
         0.3
     }
-    assert result.reading == "Cover 2 rows with 2 columns"
+    assert result.reading == verdict.reading == "Cover 2 rows with 2 columns"
 
 
 def test_a_gap_may_be_a_percentage():

@@ -136,6 +136,7 @@ class Verdict:
         holds: Whether it proves all that it claims.
         reason: If it does not, the first reason why.
         optimal: Whether it holds, and proves its cover optimal.
+        reading: The question that it was checked against, in the input's own terms.
     """
 
     holds: bool
@@ -144,6 +145,7 @@ class Verdict:
     relaxation_bound: float | None
     upper_bound: float | None
     optimal: bool
+    reading: str
 
     def __bool__(self) -> bool:
         return self.holds

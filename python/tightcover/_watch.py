@@ -47,8 +47,8 @@ def watched(
             tick(watch)
     except BaseException as error:
         watch.interrupt()
-        if has_partial_result and isinstance(error, KeyboardInterrupt):
-            carry(error, _partial_result(thread, future))
+        if isinstance(error, KeyboardInterrupt):
+            carry(error, _partial_result(thread, future) if has_partial_result else None)
         raise
     thread.join()
     return future.result()

@@ -26,6 +26,8 @@ pub struct Verdict {
     pub upper_bound: Option<f64>,
     /// Whether it holds and proves its cover optimal.
     pub optimal: bool,
+    /// The question that it was checked against, in the input's own terms.
+    pub reading: String,
 }
 
 /// Checks the certificate at `path` in exact arithmetic.
@@ -40,7 +42,7 @@ pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Verdict> {
     let mut tree = None;
     let mut follow = |step| tree.get_or_insert_with(|| Checker::new(&minimised)).follow(&step);
     let certificate = Certificate::read(files::open(path)?, &files::place(path), &mut follow)?;
-    let mut verdict = Verdict::default();
+    let mut verdict = Verdict { reading: problem.reading(), ..Verdict::default() };
     let checked = certificate.and_then(|certificate| {
         if certificate.instance_hash != instance_hash(problem) {
             return Err("it is for another instance: the hash differs".into());

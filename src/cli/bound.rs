@@ -6,9 +6,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::arguments::{Choices, Effort, Tree, given};
+use super::exit::Exit;
 use super::input::Instance;
 use super::print::{self, number};
-use super::{Exit, interrupt_on_signals, progress};
+use super::progress;
+use super::signals::interrupt_on_signals;
 use crate::engine::{Job, Report, Settings, Status};
 use crate::files::Output;
 use crate::model::{Error, Kind, Result};
@@ -97,9 +99,7 @@ impl Bound {
 
     /// Makes sure, before any work, that `path` can be written without loss.
     fn output(&self, path: Option<&Path>, other: Option<&Path>) -> Result<Option<Output>> {
-        let sites = self.instance.reading.options().sites;
-        let keep =
-            Vec::from_iter([self.instance.path(), sites.as_deref(), other].into_iter().flatten());
+        let keep = Vec::from_iter(self.instance.paths().into_iter().chain(other));
         path.map(|path| Output::create(path, &keep)).transpose()
     }
 }

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::exit::Exit;
 use super::info::Outline;
 use super::input::Instance;
-use super::{Exit, interrupt_on_signals, print};
+use super::print;
+use super::signals::interrupt_on_signals;
 use crate::files::Output;
 use crate::formats::{Format, Writer};
 use crate::generate::generate;
@@ -27,7 +29,7 @@ pub(super) struct Generate {
 impl Generate {
     pub(super) fn execute(self) -> Result<Exit> {
         let make = || Ok(generate(&self.spec, &Run::unlimited())?.with_kind(self.problem));
-        self.destination.receive(None, make)
+        self.destination.receive(&[], make)
     }
 }
 
@@ -41,7 +43,7 @@ pub(super) struct Convert {
 
 impl Convert {
     pub(super) fn execute(self) -> Result<Exit> {
-        self.destination.receive(self.instance.path(), || self.instance.read())
+        self.destination.receive(&self.instance.paths(), || self.instance.read())
     }
 }
 
@@ -63,13 +65,9 @@ struct Destination {
 }
 
 impl Destination {
-    /// Checks that the output can be written and is not the `input`, then makes and writes it.
-    fn receive(
-        &self,
-        input: Option<&Path>,
-        make: impl FnOnce() -> Result<Problem>,
-    ) -> Result<Exit> {
-        let output = Output::create(&self.output, input.as_slice())?;
+    /// Checks that the output can be written and is none of the `inputs`, then makes and writes it.
+    fn receive(&self, inputs: &[&Path], make: impl FnOnce() -> Result<Problem>) -> Result<Exit> {
+        let output = Output::create(&self.output, inputs)?;
         let prints_outline = !output.is_stdout();
         if self.json && !prints_outline {
             return Err(Error::Setting("--json and the instance cannot share an output".into()));

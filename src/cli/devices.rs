@@ -2,8 +2,9 @@
 
 use clap::Args;
 
+use super::exit::Exit;
 use super::input::Reading;
-use super::{Exit, print};
+use super::print;
 use crate::device::conformance::{check_names, self_test};
 use crate::device::{Cpu, Cuda, Device, describe_devices, explain_auto};
 use crate::engine;

@@ -4,7 +4,7 @@ use clap::Args;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Exit;
+use super::exit::Exit;
 use super::input::Instance;
 use super::print::{self, counted, number};
 use crate::certify::integer_gcd;

@@ -90,8 +90,9 @@ impl Instance {
         Ok(problem)
     }
 
-    /// The file that no output may overwrite.
-    pub(super) fn path(&self) -> Option<&Path> {
-        (!is_spec(&self.name)).then(|| Path::new(&self.name))
+    /// The files that it is read from, which no output may overwrite.
+    pub(super) fn paths(&self) -> Vec<&Path> {
+        let file = (!is_spec(&self.name)).then(|| Path::new(&self.name));
+        file.into_iter().chain(self.reading.sites.as_deref()).collect()
     }
 }

@@ -2,11 +2,12 @@
 
 use std::io;
 
-use clap::{Args, Command, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{Arguments, Exit, print};
+use super::exit::Exit;
+use super::print;
 use crate::model::Result;
 
 #[derive(Args)]
@@ -16,16 +17,16 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn execute(self) -> Result<Exit> {
+    pub(super) fn execute(self, mut program: Command) -> Result<Exit> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "tightcover", &mut script);
+        clap_complete::generate(self.shell, &mut program, "tightcover", &mut script);
         print::text(&String::from_utf8_lossy(&script))?;
         Ok(Exit::Success)
     }
 }
 
-pub(super) fn man() -> Result<Exit> {
-    let mut program = Arguments::command().disable_help_subcommand(true);
+pub(super) fn man(program: Command) -> Result<Exit> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     print::text(&page(&program).expect("vectors take any bytes"))?;
     Ok(Exit::Success)

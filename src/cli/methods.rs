@@ -4,7 +4,8 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Exit, print};
+use super::exit::Exit;
+use super::print;
 use crate::engine::Side;
 use crate::method::Scope;
 use crate::model::Result;

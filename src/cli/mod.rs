@@ -4,6 +4,7 @@ mod arguments;
 mod bound;
 mod convert;
 mod devices;
+mod exit;
 mod info;
 mod input;
 mod log;
@@ -11,17 +12,18 @@ mod manual;
 mod methods;
 mod print;
 mod progress;
+mod signals;
 mod solve;
 mod speedup;
 mod sweep;
 mod verify;
 
 use std::ffi::OsString;
-use std::time::{Duration, Instant};
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::model::{Error, Interrupt, Result};
+use self::exit::Exit;
+use crate::model::{Error, Result};
 
 /// Proves how good a set cover can possibly be.
 #[derive(Parser)]
@@ -61,19 +63,6 @@ enum Command {
     Man,
 }
 
-/// How a command ended, as its exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    Success = 0,
-    /// A certificate or a self-test does not hold.
-    Refuted = 1,
-    Error = 2,
-    Infeasible = 3,
-    /// A cover was to be written, and none was found.
-    NoCover = 4,
-    Interrupted = 130,
-}
-
 /// Runs the command in `arguments`, whose first is the program's name, and returns its exit code.
 pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
     let exit = match Arguments::try_parse_from(arguments) {
@@ -99,25 +88,7 @@ fn execute(command: Command) -> Result<Exit> {
         Command::Info(command) => command.execute(),
         Command::Methods(command) => command.execute(),
         Command::Devices(command) => command.execute(),
-        Command::Completions(command) => command.execute(),
-        Command::Man => manual::man(),
+        Command::Completions(command) => command.execute(Arguments::command()),
+        Command::Man => manual::man(Arguments::command()),
     }
-}
-
-/// A switch that Ctrl-C and SIGTERM trigger. A later signal ends the process at once.
-fn interrupt_on_signals() -> Interrupt {
-    /// Signals this close together are one request: `timeout` signals a process and then its group.
-    const ECHO: Duration = Duration::from_secs(1);
-    let interrupt = Interrupt::default();
-    let (switch, mut first) = (interrupt.clone(), None);
-    let installed = ctrlc::set_handler(move || {
-        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-            std::process::exit(Exit::Interrupted as i32);
-        }
-        switch.trigger();
-    });
-    if let Err(cause) = installed {
-        print::message("warning", format_args!("Ctrl-C will not save the result: {cause}"));
-    }
-    interrupt
 }

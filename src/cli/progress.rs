@@ -107,3 +107,18 @@ impl Drop for Display {
         let _ = self.painter.take().map(JoinHandle::join);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bar_names_the_stage_and_the_bounds_that_exist() {
+        let start = Progress { lower: f64::NEG_INFINITY, stage: "presolve", ..Progress::default() };
+        let tree = Progress { lower: 9.0, upper: Some(10.0), nodes: 1200, stage: "tree", ..start };
+        assert_eq!(
+            [start, tree].map(describe),
+            ["presolve", "tree  lower 9  upper 10  gap 10.00%  nodes 1,200"]
+        );
+    }
+}

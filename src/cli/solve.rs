@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use super::Exit;
 use super::arguments::Tree;
 use super::bound::Bound;
+use super::exit::Exit;
 use crate::model::Result;
 
 #[derive(Args)]

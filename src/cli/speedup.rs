@@ -7,8 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use strum::VariantNames;
 
+use super::exit::Exit;
 use super::input::Reading;
-use super::{Exit, print};
+use super::print;
 use crate::engine;
 use crate::experiment::speedup::{Comparison, TimedMethod, Timing, Workload};
 use crate::model::Result;

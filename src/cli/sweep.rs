@@ -8,8 +8,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::json;
 
 use super::arguments::{Effort, Tree, given};
+use super::exit::Exit;
 use super::input::Reading;
-use super::{Exit, interrupt_on_signals, print};
+use super::print;
+use super::signals::interrupt_on_signals;
 use crate::experiment::sweep::{self, Group, Record, Request, Shard, summarize};
 use crate::model::Result;
 

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::exit::Exit;
 use super::input::Instance;
-use super::{Exit, print};
+use super::print;
 use crate::certify::{Verdict, verify};
 use crate::model::{Kind, Result};
 
@@ -46,6 +47,7 @@ fn summary(verdict: &Verdict, kind: Kind) -> Vec<(&'static str, String)> {
     let (lower, upper) = lower.map(|lower| print::bounds(lower, verdict.upper_bound)).unzip();
     let lines = [
         ("certificate", Some(outcome)),
+        ("reading", Some(verdict.reading.clone())),
         ("lower bound", lower),
         ("relaxation", verdict.relaxation_bound.map(|bound| print::relaxation(bound, kind))),
         ("upper bound", upper.flatten()),

@@ -9,8 +9,12 @@ use rayon::prelude::*;
 
 use super::compression::{BUFFER, Reader, unpacked};
 use super::limits::check_memory;
-use super::{Snapshot, is_standard_stream};
+use super::snapshot::Snapshot;
 use crate::model::{Error, Result, Run};
+
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
 
 /// What messages call the input at `path`.
 pub(crate) fn place(path: &Path) -> String {

@@ -13,7 +13,3 @@ pub(crate) use limits::check_size;
 pub(crate) use output::{Output, replace};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use watch::watched;
-
-fn is_standard_stream(path: &std::path::Path) -> bool {
-    path.as_os_str() == "-"
-}

@@ -1,14 +1,14 @@
 //! Output that appears whole or not at all, and never in place of an input or a sweep's records.
 
 use std::fs::{self, OpenOptions};
-use std::io::{self, BufRead, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
 use same_file::Handle;
 
 use super::compression::{self, Compression};
-use super::is_standard_stream;
+use super::input::{self, is_standard_stream};
 use crate::model::{Error, Result};
 
 /// A place that was writable before the work began. Nothing exists there until [`Self::write`].
@@ -38,7 +38,7 @@ impl Output {
         if let Target::File(file) = &target
             && let Some(kept) = keep.iter().find(|kept| is_same_file(file, kept))
         {
-            let kept = super::place(kept);
+            let kept = input::place(kept);
             return Err(Error::input(place, format!("writing here would overwrite {kept}")));
         }
         let output = Self { place, target, compression: Compression::of_name(path) };
@@ -46,11 +46,12 @@ impl Output {
         Ok(output)
     }
 
-    /// Days of runs may be in a sweep's file, whose first line names its columns in either form.
+    /// Days of runs may be in a sweep's file, whose first line of text names its columns in either form.
     fn check_holds_no_records(&self) -> Result<()> {
-        let (Target::File(file), mut line) = (&self.target, Vec::new()) else { return Ok(()) };
+        let (Target::File(file), mut start) = (&self.target, Vec::new()) else { return Ok(()) };
         // What cannot be read shows no records.
-        let _ = super::open(file).map(|text| text.take(1 << 16).read_until(b'\n', &mut line));
+        let _ = input::open(file).map(|text| text.take(1 << 16).read_to_end(&mut start));
+        let line = start.trim_ascii_start().split(|&byte| byte == b'\n').next().unwrap_or_default();
         let words = || line.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
         let has = |column: &str| words().any(|word| word == column.as_bytes());
         if ["instance", "lower_method", "schema", "key"].into_iter().all(has) {

@@ -33,6 +33,7 @@ fn a_certificate_may_be_compressed_or_piped() {
     }
     let verdict = folder.pipe(certificate.to_string(), "verify scp - --json").json(0);
     assert_has(&verdict, &json!({ "holds": true, "optimal": true, "lower_bound": 8 }));
+    assert_eq!(verdict["reading"], "Cover 3 rows with 4 columns");
 }
 
 #[test]

@@ -21,6 +21,12 @@ fn planned(folder: &Folder) -> Sweep {
     Sweep::open(&from_value(request).unwrap(), &Interrupt::default()).unwrap()
 }
 
+/// The values of a column in the folder's `runs.jsonl`.
+fn column(folder: &Folder, name: &str) -> Vec<Value> {
+    let value = |line: &str| serde_json::from_str::<Value>(line).unwrap()[name].clone();
+    folder.read("runs.jsonl").lines().map(value).collect()
+}
+
 fn optima(sweep: &Sweep) -> Vec<f64> {
     sweep.records().map(|record| json!(record)["upper_bound"].as_f64().unwrap()).collect()
 }
@@ -78,7 +84,9 @@ fn no_output_replaces_the_records_of_a_sweep() {
     let folder = Folder::with(&[("a.scp", &costing(1)), ("none.scp", "1 1\n1\n0\n")]);
     for file in ["runs.csv", "runs.jsonl"] {
         folder.run(&format!("sweep a.scp -o {file}")).text(0);
-        let records = folder.read(file);
+        // JSON Lines may begin with a blank line.
+        let records = if file == "runs.csv" { "" } else { "\n" }.to_owned() + &folder.read(file);
+        folder.write(file, &records);
         for command in [
             "generate grid:3^3,p=1 --to points -o",
             "convert a.scp --to sets -o",
@@ -100,7 +108,10 @@ fn a_last_line_that_was_added_by_hand_is_kept() {
         ("runs.jsonl", r#"{"note": "rerun"}"#),
         ("runs.jsonl", r#"{"instance":"paper","upper_bound":5"#),
         ("runs.jsonl", r#"{"instance":"a.scp",'by':'hand'}"#),
+        ("runs.jsonl", r#"{"instance":"a.scp","note":"rerun""#),
         ("runs.csv", "rerun on Monday"),
+        ("runs.csv", "a.scp,rerun on Monday"),
+        ("runs.csv", "a.scp,by hand,,optimal,5"),
         ("runs.csv", "paper,auto,auto,optimal,5"),
     ] {
         folder.write(file, "");
@@ -114,9 +125,17 @@ fn a_last_line_that_was_added_by_hand_is_kept() {
 }
 
 #[test]
+fn a_sweeps_own_file_is_no_instance_and_shifts_no_shard() {
+    let folder = Folder::with(&[("a.scp", &costing(1)), ("z.scp", &costing(2))]);
+    folder.run("sweep a.scp z.scp --shard 1/2 -o runs.jsonl").text(0);
+    // The shell's `*` now finds it too.
+    folder.run("sweep a.scp ./runs.jsonl z.scp --shard 2/2 -o runs.jsonl").text(0);
+    assert_eq!(column(&folder, "instance"), ["a.scp", "z.scp"]);
+}
+
+#[test]
 fn a_record_says_what_was_asked() {
     let folder = Folder::with(&[("a.scp", &costing(1))]);
     folder.run("sweep a.scp --problem partition -o runs.jsonl").text(0);
-    let record: Value = serde_json::from_str(&folder.read("runs.jsonl")).unwrap();
-    assert_eq!(record["reading"], "Cover 1 row exactly once with 1 column");
+    assert_eq!(column(&folder, "reading"), ["Cover 1 row exactly once with 1 column"]);
 }

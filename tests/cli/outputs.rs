@@ -46,7 +46,9 @@ fn no_output_overwrites_the_input_or_another_output() {
     }
     folder.shell("\"$0\" bound - --cover scp < scp").assert_fails("overwrite standard input");
     folder.run("bound scp --cover out --certificate ./out").assert_fails("would overwrite");
-    folder.run("bound - --radius 1 --sites scp --cover hard").assert_fails("would overwrite");
+    for output in ["bound - --cover hard", "convert - --to lp -o soft"] {
+        folder.run(&format!("{output} --radius 1 --sites scp")).assert_fails("would overwrite");
+    }
     assert_eq!(folder.read("scp"), ORLIB);
     assert_eq!(folder.names(), ["hard", "scp", "soft"]);
 }

@@ -43,9 +43,9 @@ impl Sweep {
     ///
     /// If a setting or a brace is invalid, or the file is unwritable or not that of a sweep.
     pub fn open(request: &Request, interrupt: &Interrupt) -> Result<Self> {
-        let instances = request.instances()?;
-        let tasks = request.tasks(&instances, interrupt)?;
-        let open = |path| Store::open(path, record::columns(&tasks), instances);
+        let (instances, variants) = (request.instances()?, request.variants()?);
+        let tasks = request.tasks(&instances, &variants, interrupt)?;
+        let open = |path| Store::open(path, record::columns(&tasks), instances, variants);
         let store = request.output.as_deref().map(open).transpose()?;
         let mut stored = store.as_ref().map(|store| store.records.clone()).unwrap_or_default();
         let done = tasks.iter().filter_map(|task| stored.remove_entry(&task.key())).collect();

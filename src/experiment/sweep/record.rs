@@ -62,8 +62,6 @@ impl Record {
     /// From the report of `task`, or the message of its failure.
     pub(super) fn new(task: &Task, key: &str, outcome: Result<Report, String>) -> Self {
         let asked = json!({
-            "lower_method": task.lower,
-            "upper_method": task.upper,
             "device_choice": task.device,
             "run_seed": task.options.settings.seed,
             "settings": task.options.description,
@@ -79,13 +77,21 @@ impl Record {
             found["hardware"] = json!(hardware(&report.device));
             found["warnings"] = json!(report.warnings.join("; "));
         }
-        let mut record = Map::from_iter([("instance".into(), line(&task.instance.name))]);
-        record.extend(parameters(&task.instance.name));
+        let Self(mut record) = Self::head(&task.instance.name, task);
         for &(name, _) in COLUMNS {
             let value = asked.get(name).unwrap_or(&found[name]);
-            record.insert(name.into(), value.as_str().map_or_else(|| value.clone(), line));
+            record.entry(name).or_insert(value.as_str().map_or_else(|| value.clone(), line));
         }
         Self(record)
+    }
+
+    /// The columns before `status`, which are known before `instance` is run with these `methods`.
+    pub(super) fn head(instance: &str, methods: &Task) -> Self {
+        let mut head = Map::from_iter([("instance".into(), line(instance))]);
+        head.extend(parameters(instance));
+        head.insert("lower_method".into(), line(&methods.lower));
+        head.insert("upper_method".into(), line(&methods.upper));
+        Self(head)
     }
 
     /// From the cells of a CSV file, each with the name of its column.

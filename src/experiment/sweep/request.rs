@@ -62,9 +62,13 @@ impl TryFrom<String> for Shard {
 }
 
 impl Request {
-    /// Every combination of methods and devices on each of the `instances` that is in the shard.
-    pub(super) fn tasks(&self, instances: &[String], interrupt: &Interrupt) -> Result<Vec<Task>> {
-        let variants = self.variants()?;
+    /// Each of the `variants` on each of the `instances` that is in the shard.
+    pub(super) fn tasks(
+        &self,
+        instances: &[String],
+        variants: &[Task],
+        interrupt: &Interrupt,
+    ) -> Result<Vec<Task>> {
         check_runs(&[variants.len(), instances.len()])?;
         let checksum = |path: &Path| file_checksum(path, interrupt);
         let sites = self.reading.sites.as_deref().map(checksum).transpose()?;
@@ -83,8 +87,8 @@ impl Request {
         Ok(tasks)
     }
 
-    /// The runs of one instance, each with valid settings.
-    fn variants(&self) -> Result<Vec<Task>> {
+    /// The runs of one instance: every combination of methods and devices, with valid settings.
+    pub(super) fn variants(&self) -> Result<Vec<Task>> {
         let (lowers, uppers) = (choices(&self.lower)?, choices(&self.upper)?);
         let devices = choices(&self.devices)?;
         check_runs(&[lowers.len(), uppers.len(), devices.len()])?;
@@ -117,19 +121,22 @@ impl Request {
                 }
             }
         }
+        // Once it exists, the sweep's own file is in its folder and among the shell's `*.csv`.
+        if let Some(Ok(own)) = self.output.as_ref().map(fs::canonicalize) {
+            instances.retain(|name| is_spec(name) || !is_at(name, &own));
+        }
         if instances.is_empty() {
             return Err(Error::Setting("there are no instances to sweep".into()));
         }
         Ok(distinct(instances))
     }
 
-    /// The files in and below `folder` by name, but for hidden ones, notes, sites and records.
+    /// The files in and below `folder` by name, but for hidden ones, notes and sites.
     fn list(&self, folder: &Path, files: &mut Vec<String>) -> Result<()> {
         let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
         let mut entries = entries.map_err(|cause| Error::io(folder.to_string_lossy(), cause))?;
         entries.sort_by_key(fs::DirEntry::file_name);
-        let own = self.output.iter().chain(&self.reading.sites);
-        let own: Vec<_> = own.filter_map(|path| path.canonicalize().ok()).collect();
+        let sites = self.reading.sites.as_ref().and_then(|path| path.canonicalize().ok());
         for entry in entries {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
             if [".", "readme", "license"].iter().any(|start| name.starts_with(start)) {
@@ -138,12 +145,16 @@ impl Request {
             // A link to a folder is not followed, since it may lead in a circle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 self.list(&path, files)?;
-            } else if path.is_file() && !path.canonicalize().is_ok_and(|path| own.contains(&path)) {
+            } else if path.is_file() && !sites.as_ref().is_some_and(|sites| is_at(&path, sites)) {
                 files.push(path.to_string_lossy().into());
             }
         }
         Ok(())
     }
+}
+
+fn is_at(path: impl AsRef<Path>, canonical: &Path) -> bool {
+    fs::canonicalize(path).is_ok_and(|path| path == canonical)
 }
 
 fn check_runs(factors: &[usize]) -> Result<()> {

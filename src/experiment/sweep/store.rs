@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use super::key::KEY_LENGTH;
 use super::record::Record;
+use super::task::Task;
 use crate::files;
 use crate::model::{Error, Result};
 
@@ -20,8 +21,9 @@ pub(super) struct Store {
     path: PathBuf,
     /// The columns that a CSV file must have. `None` for JSON Lines.
     needed: Option<Vec<String>>,
-    /// Those of the sweep, in all its shards.
+    /// Those of the sweep in all its shards, and the runs that it has for each.
     instances: Vec<String>,
+    variants: Vec<Task>,
     /// The first line of a CSV file, and its cells.
     header: (Vec<u8>, Vec<String>),
     /// How many bytes and lines have been read.
@@ -33,7 +35,12 @@ pub(super) struct Store {
 
 impl Store {
     /// Creates or reads the file, for records with these `columns`.
-    pub(super) fn open(path: &Path, columns: Vec<String>, instances: Vec<String>) -> Result<Self> {
+    pub(super) fn open(
+        path: &Path,
+        columns: Vec<String>,
+        instances: Vec<String>,
+        variants: Vec<Task>,
+    ) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let needed = match extension.to_str() {
             Some("csv") => Some(columns),
@@ -44,8 +51,16 @@ impl Store {
             }
         };
         let (header, seen, records, removed_line) = Default::default();
-        let mut store =
-            Self { path: path.into(), needed, instances, header, seen, records, removed_line };
+        let mut store = Self {
+            path: path.into(),
+            needed,
+            instances,
+            variants,
+            header,
+            seen,
+            records,
+            removed_line,
+        };
         store.catch_up()?;
         Ok(store)
     }
@@ -141,22 +156,30 @@ impl Store {
     /// Whether `line`, which is the last and is not valid, begins as this sweep would write it and
     /// stops before the end.
     fn is_unfinished(&self, line: &[u8]) -> bool {
-        let agrees_with = |start: &[u8]| line.starts_with(start) || start.starts_with(line);
-        let mut instances = self.instances.iter();
-        match &self.needed {
-            Some(needed) if self.seen.0 == 0 => csv_line(needed).starts_with(line),
+        let is_cut_short = match &self.needed {
+            Some(needed) if self.seen.0 == 0 => return csv_line(needed).starts_with(line),
             Some(_) => {
                 let cells = cells(line);
                 (cells.len(), cells.last().map_or(0, String::len))
                     < (self.header.1.len(), KEY_LENGTH)
-                    && instances.any(|name| agrees_with(csv_line([name, ""]).trim_ascii_end()))
             }
-            None => {
-                let start = |name| format!("{{\"instance\":{},", serde_json::json!(name));
-                serde_json::from_slice::<Record>(line).is_err_and(|error| error.is_eof())
-                    && instances.any(|name| agrees_with(start(name).as_bytes()))
-            }
+            None => serde_json::from_slice::<Record>(line).is_err_and(|error| error.is_eof()),
+        };
+        let mut starts = (self.instances.iter())
+            .flat_map(|name| self.variants.iter().map(|variant| self.start(name, variant)));
+        is_cut_short && starts.any(|start| line.starts_with(&start) || start.starts_with(line))
+    }
+
+    /// The line of a run, up to its status.
+    fn start(&self, instance: &str, variant: &Task) -> Vec<u8> {
+        let head = Record::head(instance, variant);
+        if self.needed.is_none() {
+            let object = serde_json::json!(head).to_string();
+            return format!(r#"{},"status":"#, &object[..object.len() - 1]).into();
         }
+        let columns = self.header.1.iter().take_while(|&column| column != "status");
+        let line = csv_line(columns.map(|column| head.cell(column)));
+        [line.trim_ascii_end(), b","].concat()
     }
 
     fn append(&mut self, mut file: &File, line: &[u8]) -> Result<()> {
@@ -166,23 +189,31 @@ impl Store {
         Ok(())
     }
 
-    /// Replaces a CSV file that lacks some columns by one that has them, after the first.
+    /// Replaces a CSV file that lacks some columns by one that has each where a new file would.
     /// Returns whether it did.
     fn widen(&self, mut file: &File) -> Result<bool> {
-        let needed = self.needed.iter().flatten();
-        let missing: Vec<_> =
-            needed.filter(|name| !self.header.1.contains(name)).cloned().collect();
+        let (mut names, mut missing, mut next) = (self.header.1.clone(), Vec::new(), 0);
+        for name in self.needed.iter().flatten() {
+            next = 1 + names.iter().position(|known| known == name).unwrap_or_else(|| {
+                names.insert(next, name.clone());
+                missing.push((next, name.clone()));
+                next
+            });
+        }
         if missing.is_empty() {
             return Ok(false);
         }
         let replaced = files::replace(&self.path, |out| {
             let mut out = io::BufWriter::new(out);
             file.rewind()?;
-            let mut inserted = missing;
             for line in BufReader::new(file).split(b'\n') {
                 let mut cells = cells(&line?);
-                if !cells.is_empty() {
-                    cells.splice(1..1, inserted.iter_mut().map(std::mem::take));
+                // All others are blank, or the file would have been refused.
+                if cells.len() == self.header.1.len() {
+                    // The header takes the names, which leaves empty cells for the records.
+                    missing
+                        .iter_mut()
+                        .for_each(|(at, name)| cells.insert(*at, std::mem::take(name)));
                     out.write_all(&csv_line(cells))?;
                 }
             }
