@@ -7,12 +7,32 @@ use std::time::{Duration, Instant};
 use strum::VariantArray;
 
 use crate::formats::{self, Format, ReadOptions, Writer};
-use crate::model::{Budget, Col, Interrupt, Problem, Run};
+use crate::model::{Budget, Col, GraphProblem, Interrupt, Problem, Run};
 use crate::{certify, generate};
 
 /// Reads `content` in a format, or in whichever it is recognised as.
 pub fn read(format: Option<Format>, content: &[u8]) {
     if let Ok(problem) = parse(format, content.to_vec()) {
+        write_and_read(&problem, content.len());
+    }
+}
+
+/// The same, with the options that the bits of the first byte choose.
+pub fn read_with_options(format: Option<Format>, content: &[u8]) {
+    let Some((&bits, content)) = content.split_first() else { return };
+    let has = |bit: u8| bits >> bit & 1 == 1;
+    let needs_radius = matches!(format, Some(Format::Distances | Format::Coordinates));
+    let columns = ["", "1", "2,1", "1,2,3", "1,2+3", "x,y", "set,element", "3,1,2,4"];
+    let columns = columns[usize::from(bits >> 5)].split_terminator(',');
+    let options = ReadOptions {
+        format,
+        columns: columns.map(String::from).collect(),
+        transpose: has(1),
+        radius: (needs_radius || has(2)).then_some(2.5),
+        graph: has(3).then(|| GraphProblem::VARIANTS[usize::from(has(4))]),
+        ..ReadOptions::default()
+    };
+    if let Ok(problem) = parse_with(&options, content.to_vec()) {
         write_and_read(&problem, content.len());
     }
 }
@@ -66,9 +86,12 @@ impl Solved {
 }
 
 fn parse(format: Option<Format>, content: Vec<u8>) -> crate::Result<Problem> {
+    parse_with(&ReadOptions { format, ..ReadOptions::default() }, content)
+}
+
+fn parse_with(options: &ReadOptions, content: Vec<u8>) -> crate::Result<Problem> {
     stay_on_this_thread();
-    let options = ReadOptions { format, ..ReadOptions::default() };
-    formats::parse("-".as_ref(), content, &options, &Run::unlimited())
+    formats::parse("-".as_ref(), content, options, &Run::unlimited())
 }
 
 /// Waking other threads would take most of the time.

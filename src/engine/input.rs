@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::formats::ReadOptions;
-use crate::model::{Error, Problem, Result, Run};
+use crate::model::{Problem, Result, Run};
 use crate::{files, formats, generate};
 
 /// Reads the file, or generates the spec, that `instance` names. `-` is standard input.
@@ -21,9 +21,7 @@ pub(super) fn read_within(instance: &str, options: &ReadOptions, run: &Run) -> R
         has_its_shape && !instance.contains(['/', '\\']) && !Path::new(instance).exists()
     };
     if generate::is_spec(instance) || is_mistyped_spec() {
-        if !options.columns.is_empty() {
-            return Err(Error::input(instance, "--columns picks from a table, and this is a spec"));
-        }
+        options.check_use(instance, None)?;
         let spec = instance.to_owned();
         let problem = files::watched(instance, run, move |run| generate::generate(&spec, run))?;
         Ok(problem.with_kind(options.kind.unwrap_or_default()))

@@ -5,6 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use flate2::bufread::GzDecoder;
+
 pub(super) const BUFFER: usize = 1 << 16;
 
 /// A file may expand to this many bytes, and beyond them to [`MAX_RATIO`] times its size.
@@ -44,7 +46,7 @@ impl Compression {
 
     fn decoder(self, packed: impl BufRead + Send + 'static) -> io::Result<Reader> {
         Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
+            Self::Gzip => Box::new(Gzip(Some(GzDecoder::new(packed)))),
             Self::Xz => {
                 let flags = liblzma::stream::CONCATENATED;
                 let stream = liblzma::stream::Stream::new_stream_decoder(FREE_EXPANSION, flags)?;
@@ -116,6 +118,26 @@ pub(super) fn unpacked(mut source: Reader) -> io::Result<Reader> {
     let counted = Counted { source, count: Arc::clone(&packed) };
     let decoder = compression.decoder(BufReader::with_capacity(BUFFER, counted))?;
     Ok(Box::new(Guarded { decoder, packed, unpacked: 0 }))
+}
+
+/// The members of a gzip file. Zero bytes may follow each, as gzip itself allows.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
+            if let count @ 1.. = member.read(buffer)? {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+                rest.consume(zeros);
+            }
+            let has_more = !rest.fill_buf()?.is_empty();
+            self.0 = self.0.take().filter(|_| has_more).map(|m| GzDecoder::new(m.into_inner()));
+        }
+        Ok(0)
+    }
 }
 
 struct Counted<R> {

@@ -1,9 +1,14 @@
 //! `coursera`: `m n`, then a line for each column with its cost and its rows, all counted from 0.
+//! Where row m occurs and row 0 does not, they count from 1.
 
 use super::{Input, Lists, Tokens};
 use crate::model::{ColumnNames, Problem, Result};
 
 pub(super) fn read(input: &Input) -> Result<Problem> {
+    read_from(input, 0).or_else(|error| read_from(input, 1).map_err(|_| error))
+}
+
+fn read_from(input: &Input, first: u32) -> Result<Problem> {
     let mut tokens = Tokens::new(input);
     let rows = tokens.size("the number of rows")?;
     let columns = tokens.size("the number of columns")?;
@@ -11,10 +16,10 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
     let (mut costs, mut lists) = (Vec::new(), Lists::new());
     for _ in 0..columns {
         costs.push(tokens.cost()?);
-        tokens.line_list("a row", 0..rows, &mut lists)?;
+        tokens.line_list("a row", first as usize..rows + first as usize, &mut lists)?;
     }
     tokens.end(columns, "columns")?;
     let mut problem = lists.with_rows(input, rows, costs)?;
-    problem.names = ColumnNames::From(0);
+    problem.names = ColumnNames::From(first);
     Ok(problem)
 }

@@ -9,6 +9,8 @@ pub(crate) fn write_cover(problem: &Problem, cover: &[Col], out: &mut dyn Write)
     let is = |format: Format| problem.source.format == format.name();
     if is(Format::PaceHs) || is(Format::PaceDs) {
         writeln!(out, "{}", cover.len())?;
+    } else if is(Format::PaceVc) {
+        writeln!(out, "s vc {} {}", problem.column_count(), cover.len())?;
     }
     let mut columns = cover.iter();
     match &problem.names {
@@ -16,7 +18,7 @@ pub(crate) fn write_cover(problem: &Problem, cover: &[Col], out: &mut dyn Write)
         ColumnNames::From(first) => {
             columns.try_for_each(|column| writeln!(out, "{}", first + column.0))
         }
-        ColumnNames::Given(names) if is(Format::Sets) => {
+        ColumnNames::Given(names) if !is(Format::Mps) && !is(Format::Lp) => {
             columns.try_for_each(|&column| writeln!(out, "{}", text_cell(&names[column])))
         }
         ColumnNames::Given(names) => {

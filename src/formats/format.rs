@@ -6,11 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::{
-    Input, coursera, fimi, graphs, mtx, orlib, pace_hs, points, program, quadratic, rail, sets,
-    steiner,
-};
-use crate::model::{Error, Kind, Problem, Result};
+use crate::model::{Error, Result};
 
 /// A file format for instances.
 #[derive(
@@ -59,31 +55,29 @@ pub enum Format {
     Sets,
     /// A cover, partition or packing with costs on pairs of columns
     Quadratic,
+    /// A table or .npy array of 0 and 1, whose rows are to be covered by its columns
+    Incidence,
+    /// A set on each line, perhaps after its name and a colon
+    Lists,
+    /// Sets in JSON or JSON Lines: an object of lists, a list of lists, or records
+    Json,
+    /// For --radius: a matrix of demands by sites, or a table of site, demand and distance
+    Distances,
+    /// For --radius: a table of places, in space or by latitude and longitude
+    Coordinates,
+    /// A graph with an edge on each line
+    Edges,
+    /// A graph with a vertex and its neighbours on each line
+    Adjlist,
+    /// A METIS graph
+    Metis,
+    /// PACE 2019 vertex cover
+    PaceVc,
 }
 
 impl Format {
     pub(crate) fn name(self) -> &'static str {
         self.into()
-    }
-
-    pub(super) fn read(self, input: &Input) -> Result<Problem> {
-        match self {
-            Self::Points => points::read(input),
-            Self::Orlib => orlib::read(input),
-            Self::Rail => rail::read(input),
-            Self::Spp => Ok(rail::read(input)?.with_kind(Kind::Partition)),
-            Self::Steiner => steiner::read(input),
-            Self::PaceHs => pace_hs::read(input),
-            Self::PaceDs => graphs::read_dominating_set(input),
-            Self::Dimacs => graphs::read_vertex_cover(input),
-            Self::Mps => program::read_mps(input),
-            Self::Lp => program::read_lp(input),
-            Self::Coursera => coursera::read(input),
-            Self::Fimi => fimi::read(input),
-            Self::Mtx => mtx::read(input),
-            Self::Sets => sets::read(input),
-            Self::Quadratic => quadratic::read(input),
-        }
     }
 
     /// The format that is customary for files with this `extension`, in lower case.
@@ -94,6 +88,8 @@ impl Format {
             "hgr" => Some(Self::PaceHs),
             "gr" => Some(Self::PaceDs),
             "clq" | "col" | "mis" => Some(Self::Dimacs),
+            "edgelist" => Some(Self::Edges),
+            "jsonl" | "ndjson" => Some(Self::Json),
             "dat" => Some(Self::Fimi),
             name => name.parse().ok(),
         }
@@ -110,7 +106,7 @@ impl Format {
             _ => None,
         };
         let mut suggested = name.split('.').skip(1).filter_map(Self::of_extension);
-        suggested.any(|format| format == self || (format, self) == (Self::Points, Self::Sets))
+        suggested.any(|format| format == self)
             || beginning.is_some_and(|beginning| name.starts_with(beginning))
     }
 }

@@ -1,47 +1,43 @@
-//! Graphs: `pace-ds` for dominating set, and `dimacs` for vertex cover.
+//! Graphs that state their size, by PACE, DIMACS and METIS, and graphs as square matrices.
 
-use rustc_hash::FxHashSet;
+use rayon::prelude::*;
 
-use super::lists::from_pairs;
-use super::{Input, Lists, Tokens};
-use crate::model::{Col, Id, Problem, Result, Row};
+use super::lists::lines;
+use super::{Input, Tokens};
+use crate::model::{Col, ColumnNames, GraphProblem, Id, Problem, Result, Terms};
 
-/// The second word of a DIMACS problem line.
+/// The second word of a problem line.
 pub(super) const DIMACS_KINDS: [&str; 3] = ["edge", "edges", "col"];
+pub(super) const PACE_VC_KINDS: [&str; 3] = ["td", "vc", "tw"];
 
-/// `p ds n e`, then e lines `u v`. Row v holds v and its neighbours.
-pub(super) fn read_dominating_set(input: &Input) -> Result<Problem> {
-    let mut tokens = Tokens::new(input).with_c_comments();
-    let (vertices, edges) = tokens.problem_line(&["ds"])?;
-    let mut pairs = Vec::new();
-    for _ in 0..edges {
-        let (u, v) = edge(&mut tokens, vertices)?;
-        pairs.extend([(Row(u.0), v), (Row(v.0), u)]);
-    }
-    tokens.end(edges, "edges")?;
-    input.check_size(vertices, vertices, pairs.len() + vertices)?;
-    pairs.extend(Row::range(vertices).zip(Col::range(vertices)));
-    from_pairs(input, vertices, vertices, pairs)
+/// What `--graph` asks of these `edges`, or else the `usual` problem.
+pub(super) fn ask(
+    input: &Input,
+    (vertices, edges): (usize, Vec<(Col, Col)>),
+    usual: GraphProblem,
+) -> Result<Problem> {
+    input.check_size(0, vertices, 2 * edges.len() + vertices)?;
+    Ok(Problem::from_graph(vertices, edges, input.options.graph.unwrap_or(usual)))
 }
 
-/// `p edge n e`, then lines `e u v`, and perhaps `n v weight`. Each distinct edge is a row.
-pub(super) fn read_vertex_cover(input: &Input) -> Result<Problem> {
+/// `p KIND n e`, then e lines `u v`.
+pub(super) fn read_pace(input: &Input, kinds: &[&str], usual: GraphProblem) -> Result<Problem> {
+    let mut tokens = Tokens::new(input).with_c_comments();
+    let (vertices, count) = tokens.problem_line(kinds)?;
+    let edges = (0..count).map(|_| edge(&mut tokens, vertices)).collect::<Result<_>>()?;
+    tokens.end(count, "edges")?;
+    ask(input, (vertices, edges), usual)
+}
+
+/// `p edge n e`, then lines `e u v`, and perhaps `n v weight`.
+pub(super) fn read_dimacs(input: &Input) -> Result<Problem> {
     let mut tokens = Tokens::new(input).with_c_comments();
     let (vertices, declared) = tokens.problem_line(&DIMACS_KINDS)?;
     input.check_size(0, vertices, 0)?;
-    let (mut costs, mut lists) = (vec![1.0; vertices], Lists::new());
-    let (mut seen, mut listed) = (FxHashSet::default(), 0);
+    let (mut costs, mut edges) = (vec![1.0; vertices], Vec::new());
     while tokens.has_more() {
         match tokens.word("")? {
-            "e" | "E" => {
-                let (u, v) = edge(tokens.on_line("a vertex")?, vertices)?;
-                listed += 1;
-                if seen.insert((u.min(v), u.max(v))) {
-                    lists.add(u);
-                    lists.add(v);
-                    lists.close(input)?;
-                }
-            }
+            "e" | "E" => edges.push(edge(tokens.on_line("a vertex")?, vertices)?),
             "n" | "v" => {
                 let vertex: Col = tokens.index("a vertex", 1..vertices + 1)?;
                 costs[vertex] = tokens.on_line("a weight")?.cost()?;
@@ -50,15 +46,15 @@ pub(super) fn read_vertex_cover(input: &Input) -> Result<Problem> {
             _ => return Err(tokens.expected("`e` and an edge, or `n` and a weight")),
         }
     }
-    // Files differ on whether an edge counts once or both ways.
-    if declared != listed && declared != seen.len() {
-        let cause = format!("the header says {declared} edges, and {listed} are listed");
-        if declared != 2 * listed {
-            return Err(tokens.error(cause));
+    let listed = edges.len();
+    let problem = ask(input, (vertices, edges), GraphProblem::VertexCover)?;
+    // An edge that is listed both ways may count once.
+    match problem.source.terms {
+        Terms::Graph { edges, .. } if declared != listed && declared != edges => {
+            Err(tokens.error(format!("the header says {declared} edges, and {listed} are listed")))
         }
-        input.warn(format!("{cause}; assumed that it counts each both ways"));
+        _ => Ok(problem.with_costs(costs)),
     }
-    lists.with_costs(input, costs)
 }
 
 fn edge(tokens: &mut Tokens, vertices: usize) -> Result<(Col, Col)> {
@@ -66,4 +62,79 @@ fn edge(tokens: &mut Tokens, vertices: usize) -> Result<(Col, Col)> {
     let v = tokens.on_line("a vertex")?.index("a vertex", 1..vertices + 1)?;
     tokens.end_line()?;
     Ok((u, v))
+}
+
+/// `n e [fmt [1]]`, then a line for each vertex, even a blank one, with its neighbours. The digits of
+/// `fmt` say whether a size comes first, whether a weight does, and whether each edge has one.
+pub(super) fn read_metis(input: &Input) -> Result<Problem> {
+    let lines = lines(input.text).filter(|line| !line.starts_with('%'));
+    let mut lines =
+        lines.skip_while(|line| line.is_empty()).map(|line| Tokens::within(input, line));
+    let mut head = lines.next().unwrap_or_else(|| Tokens::new(input));
+    let vertices = head.size("the number of vertices")?;
+    let count = head.on_line("the number of edges")?.size("the number of edges")?;
+    let fmt = if head.line_has_more() { head.count("METIS's `fmt`")? } else { 0 };
+    if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&fmt)
+        || (head.line_has_more() && head.count("1")? != 1)
+    {
+        return Err(head.expected("METIS's `fmt`, with at most one weight for each vertex"));
+    }
+    head.end_line()?;
+    input.check_size(0, vertices, 0)?;
+    let (mut costs, mut edges, mut back) = (Vec::new(), Vec::new(), Vec::new());
+    for mut line in lines {
+        let u = Col::new(costs.len());
+        if costs.len() == vertices {
+            line.end(vertices, "vertices")?;
+            continue;
+        }
+        if fmt >= 100 {
+            line.on_line("a size")?.count("a size")?;
+        }
+        costs.push(if fmt % 100 >= 10 { line.on_line("a weight")?.cost()? } else { 1.0 });
+        while line.line_has_more() {
+            let v: Col = line.index("a vertex", 1..vertices + 1)?;
+            if u < v {
+                edges.push((u, v))
+            } else {
+                back.push((v, u))
+            }
+            if fmt % 10 == 1 {
+                line.on_line("an edge's weight")?.number("an edge's weight")?;
+            }
+        }
+    }
+    edges.par_sort_unstable();
+    back.par_sort_unstable();
+    if edges != back || edges.len() != count || (fmt >= 10 && costs.len() < vertices) {
+        let listed = format!("{} lines list {} ends", costs.len(), edges.len() + back.len());
+        let rule = "each edge must stand at both its ends";
+        return Err(head.error(format!(
+            "there are to be {vertices} vertices and {count} edges; {listed}, and {rule}"
+        )));
+    }
+    costs.resize(vertices, 1.0);
+    Ok(ask(input, (vertices, edges), GraphProblem::VertexCover)?.with_costs(costs))
+}
+
+/// The graph with an edge for each nonzero of `matrix`. A full diagonal stands for no loops.
+pub(super) fn from_adjacency(input: &Input, matrix: Problem) -> Result<Problem> {
+    let (vertices, labels) = (matrix.column_count(), &matrix.source.row_names);
+    let names = if let ColumnNames::Given(names) = &matrix.names { names } else { labels };
+    if matrix.row_count() != vertices || !(labels.is_empty() || labels == names) {
+        return Err(input.error("--graph needs the same vertices in the rows as in the columns"));
+    }
+    let rows = matrix.rows().iter();
+    let has_loops = !rows.clone().all(|(u, row)| row.binary_search(&Col(u.0)).is_ok());
+    let edges = rows.flat_map(|(u, row)| row.iter().map(move |&v| (Col(u.0), v)));
+    let edges = edges.filter(|(u, v)| u != v || has_loops).collect();
+    let graph = ask(input, (vertices, edges), GraphProblem::VertexCover)?;
+    Ok(with_names(graph.with_costs(matrix.costs().to_vec()), names.clone()))
+}
+
+/// `graph` with the `names` of its vertices, which may be its rows too.
+pub(super) fn with_names(graph: Problem, names: Vec<String>) -> Problem {
+    let are_rows =
+        matches!(graph.source.terms, Terms::Graph { problem: GraphProblem::Domination, .. });
+    graph.with_names(if are_rows { names.clone() } else { Vec::new() }, names)
 }

@@ -29,13 +29,16 @@ const WORDS: [(Role, &str); 13] = [
     (Role::Latitude, "lat latitude"),
     (Role::Longitude, "lon lng long longitude"),
     (Role::Set, "set subset"),
-    (Role::Element, "element elem item member"),
+    (Role::Element, "element elem item member universe"),
     (Role::Cost, "cost weight price"),
     (Role::Site, "site facility depot warehouse station"),
-    (Role::Demand, "demand customer client"),
+    (Role::Demand, "demand customer client population"),
     (Role::Distance, "distance dist time duration minute second hour km mile meter metre"),
     (Role::Flag, "cover covered flag included contain present hit visible"),
-    (Role::End, "source target src dst from to u v node1 node2 vertex1 vertex2 fromnode tonode"),
+    (
+        Role::End,
+        "source target src dst from to origin destination u v node1 node2 vertex1 vertex2 fromnode tonode",
+    ),
     (Role::Index, "id index idx no nr point"),
     (Role::Note, "name label note comment description remark"),
 ];
@@ -64,15 +67,16 @@ impl Role {
             |role: &_| matches!(role, Self::Latitude | Self::Longitude | Self::Distance);
         (role(first).filter(|_| is_plain || name.contains(['(', '['])))
             .or_else(|| words().filter_map(role).find(is_measure))
+            .or_else(|| words().any(|word| word == "cost").then_some(Self::Cost))
     }
 
-    pub(super) fn is_coordinate(self) -> bool {
+    pub(crate) fn is_coordinate(self) -> bool {
         matches!(self, Self::Axis | Self::Latitude | Self::Longitude)
     }
 }
 
 /// Whether the column at `position` numbers the records, going by the `names` of all.
-pub(super) fn is_index(names: &[String], position: usize) -> bool {
+pub(crate) fn is_index(names: &[String], position: usize) -> bool {
     // R names its index `X` once it has read it back.
     Role::of(&names[position]) == Some(Role::Index)
         || (names[position] == "X" && names.iter().any(|name| name == "x"))

@@ -3,7 +3,6 @@
 use std::cell::{Cell, RefCell};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use rayon::prelude::*;
 
 use super::ReadOptions;
@@ -19,8 +18,10 @@ pub(super) struct Input<'a> {
     pub(super) name: String,
     /// The content, in which `\n` ends every line.
     pub(super) text: &'a str,
+    /// The size of the content, be it text or not.
+    pub(super) bytes: usize,
     pub(super) options: &'a ReadOptions,
-    run: &'a Run,
+    pub(super) run: &'a Run,
     steps: Cell<u16>,
     warnings: RefCell<Vec<String>>,
 }
@@ -29,33 +30,30 @@ impl<'a> Input<'a> {
     /// An input that has no text yet.
     pub(super) fn new(path: &Path, options: &'a ReadOptions, run: &'a Run) -> Self {
         let (place, name) = (files::place(path), files::plain_name(path));
-        Self { place, name, text: "", options, run, steps: 0.into(), warnings: RefCell::default() }
+        Self {
+            place,
+            name,
+            text: "",
+            bytes: 0,
+            options,
+            run,
+            steps: 0.into(),
+            warnings: RefCell::default(),
+        }
     }
 
-    /// `content` as text, however Windows, an old Mac or a chat window encoded it.
+    /// `content` as text, in which `\n` ends every line.
     pub(super) fn decode(&self, content: Vec<u8>) -> Result<String> {
-        let zeros = |parity: usize| {
-            let bytes = content.iter().skip(parity).step_by(2).take(8);
-            bytes.filter(|&&byte| byte == 0).count()
-        };
-        let mut text = match (content.as_slice(), zeros(0), zeros(1)) {
-            ([b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..], ..) => {
-                return Err(
-                    self.error("it is a workbook or an archive; save it as CSV, or unpack it")
-                );
-            }
-            (_, 0, 4..) => UTF_16LE.decode(&content).0.into_owned(),
-            (_, 4.., 0) => UTF_16BE.decode(&content).0.into_owned(),
-            _ => String::from_utf8(content)
-                .unwrap_or_else(|bad| WINDOWS_1252.decode(bad.as_bytes()).0.into_owned()),
-        };
+        const ADVICE: &str = "this is not UTF-8 text; save it as UTF-8 (in Excel, as CSV UTF-8)";
+        let not_text = |bytes: &[u8], at| Error::at_line(&self.place, line_at(bytes, at), ADVICE);
+        let mut text = String::from_utf8(content)
+            .map_err(|bad| not_text(bad.as_bytes(), bad.utf8_error().valid_up_to()))?;
         // Most texts have neither, which one pass on all threads shows.
         let has_either = |piece: &[u8]| memchr::memchr2(0, b'\r', piece).is_some();
         let bytes = Some(text.as_bytes()).filter(|bytes| bytes.par_chunks(1 << 20).any(has_either));
         let bytes = bytes.unwrap_or_default();
         if let Some(zero) = memchr::memchr(0, bytes) {
-            let cause = "there is a zero byte, so this is not a text file";
-            return Err(Error::at_line(&self.place, line_at(&text, zero), cause));
+            return Err(not_text(bytes, zero));
         }
         let is_bare = |at: usize| !matches!(bytes.get(at + 1), Some(b'\n' | b'\r'));
         if memchr::memchr_iter(b'\r', bytes).any(is_bare) {
@@ -99,10 +97,10 @@ impl<'a> Input<'a> {
 
     pub(super) fn line_of(&self, part: &str) -> u64 {
         let offset = part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
-        line_at(self.text, offset.min(self.text.trim_end().len()))
+        line_at(self.text.as_bytes(), offset.min(self.text.trim_end().len()))
     }
 
-    /// Tells the user of something that was assumed.
+    /// Tells the user of something that was read by the rules, but may be a slip.
     pub(super) fn warn(&self, assumption: impl AsRef<str>) {
         self.warnings.borrow_mut().push(format!("{}: {}", self.place, assumption.as_ref()));
     }
@@ -115,17 +113,37 @@ impl<'a> Input<'a> {
     pub(super) fn cost(&self, word: &str, value: f64) -> Result<f64> {
         if (0.0..=MAX_COST).contains(&value) {
             // Turns -0 into 0.
-            return Ok(value + 0.0);
+            return self.held(word, value + 0.0);
         }
         let cause = format!("the cost {} is not between 0 and {MAX_COST:e}", quoted(word));
         Err(self.error_at(word, cause))
     }
 
+    /// `value`, unless it has lost digits of the `word` that it was read from.
+    #[inline]
+    pub(super) fn held(&self, word: &str, value: f64) -> Result<f64> {
+        fn digits(number: &str) -> String {
+            let mantissa = number.chars().take_while(|c| !c.is_alphabetic());
+            String::from_iter(mantissa.filter(char::is_ascii_digit)).trim_matches('0').into()
+        }
+        if (word.len() <= 15 && value.is_normal()) || word == "0" {
+            return Ok(value);
+        }
+        // Programs print a float in the fewest digits, or rounded to any number of them.
+        let given = digits(word);
+        let rounded = format!("{value:.*e}", given.len().clamp(1, 800) - 1);
+        if given == digits(&rounded) || given == digits(&format!("{value:e}")) {
+            return Ok(value);
+        }
+        let cause = format!("{} has more digits than can be held exactly", quoted(word));
+        Err(self.error_at(word, format!("{cause}; the nearest number is {value:e}")))
+    }
+
     /// Refuses an instance that is too large, or that is large only on its header's word.
     pub(super) fn check_size(&self, rows: usize, columns: usize, nonzeros: usize) -> Result<()> {
         for (count, what) in [(rows, "rows"), (columns, "columns")] {
-            if count > self.text.len() + UNSEEN {
-                let bytes = self.text.len();
+            if count > self.bytes + UNSEEN {
+                let bytes = self.bytes;
                 let cause =
                     format!("the header claims {count} {what}, far more than {bytes} bytes hold");
                 return Err(self.error(cause));
@@ -135,8 +153,8 @@ impl<'a> Input<'a> {
     }
 }
 
-fn line_at(text: &str, offset: usize) -> u64 {
-    memchr::memchr_iter(b'\n', &text.as_bytes()[..offset]).count() as u64 + 1
+fn line_at(text: &[u8], offset: usize) -> u64 {
+    memchr::memchr_iter(b'\n', &text[..offset]).count() as u64 + 1
 }
 
 /// A piece of the input, short and harmless enough for a message.

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
+use super::assemble::from_pairs;
 use super::input::quoted;
-use super::lists::from_pairs;
-use super::write::{from_one, write_line};
+use super::spelling::{from_one, write_line};
 use super::{Input, Tokens};
-use crate::model::{Col, Id, Problem, Result, Row};
+use crate::model::{Col, Id, Problem, Result, Row, Terms};
 
 const BANNER: &str = "%%MatrixMarket";
 
@@ -68,7 +68,8 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
     if banner.triangle.is_some() && rows != columns {
         return Err(tokens.error("a symmetric matrix must be square"));
     }
-    let (mut pairs, mut entries, mut only_ones) = (Vec::new(), 0, true);
+    let (mut pairs, mut entries) = (Vec::new(), 0);
+    let takes_any = input.options.format.is_some() || input.options.graph.is_some();
     let mut entry = |tokens: &mut Tokens, row: Row, column: Col| {
         let mut value = [f64::from(banner.numbers == 0), 0.0];
         for part in &mut value[..banner.numbers] {
@@ -79,7 +80,10 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         }
         entries += 1;
         if value != [0.0; 2] {
-            only_ones &= value == [1.0, 0.0];
+            if value != [1.0, 0.0] && !takes_any {
+                let choices = "--format mtx takes all but 0 as 1, and --graph as edges";
+                return Err(tokens.error(format!("a value is neither 0 nor 1; {choices}")));
+            }
             pairs.push((row, column));
             pairs.extend(banner.triangle.map(|_| (Row(column.0), Col(row.0))));
         }
@@ -99,15 +103,9 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         }
     }
     tokens.end(entries, "entries")?;
-    if !only_ones {
-        input.warn("took every value other than 0 as 1");
-    }
-    if banner.triangle.is_none() && input.options.format.is_none() {
-        input.warn(format!(
-            "assumed that its {rows} rows are to be covered by its {columns} columns"
-        ));
-    }
-    from_pairs(input, rows, columns, pairs)
+    let note = "of a symmetric matrix, which --graph would read as a graph";
+    let terms = Terms::default().with_condition(banner.triangle.map_or("", |_| note));
+    Ok(from_pairs(input, rows, columns, pairs)?.with_terms(terms))
 }
 
 pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::format::Format;
 use crate::files::{self, Snapshot};
-use crate::model::{GraphProblem, Kind, Result, Run};
+use crate::model::{Error, GraphProblem, Kind, Radius, Result, Run};
 
 /// What a file may leave open.
 ///
@@ -44,6 +44,31 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Refuses an option that means nothing to this `format`, or without one to a spec.
+    pub(crate) fn check_use(&self, place: &str, format: Option<Format>) -> Result<()> {
+        const GRAPHS: &str = "edges adjlist metis dimacs pace-ds pace-vc mtx incidence distances";
+        const TABLES: &str = "points sets incidence lists json distances coordinates edges";
+        let options = [
+            ("columns", !self.columns.is_empty(), TABLES),
+            ("transpose", self.transpose, "incidence lists fimi sets json mtx distances"),
+            ("radius", self.radius.is_some(), "distances coordinates"),
+            ("sites", self.sites.is_some(), "coordinates"),
+            ("graph", self.graph.is_some(), GRAPHS),
+        ];
+        let this = format.map_or("a spec", Format::name);
+        let lacks = |formats: &str| formats.split(' ').all(|name| name != this);
+        let unused = options.into_iter().find(|&(_, is_given, formats)| is_given && lacks(formats));
+        let Some((option, _, formats)) = unused else { return Ok(()) };
+        let formats = formats.replace(' ', ", ");
+        Err(Error::input(place, format!("this is {this}, and --{option} is for {formats}")))
+    }
+
+    /// How far a site reaches.
+    pub(super) fn reach(&self) -> Result<Radius> {
+        let missing = || Error::Setting("distances and coordinates need --radius".into());
+        Radius::new(self.radius.ok_or_else(missing)?)
+    }
+
     /// The content of the instance's file, or of that of its sites.
     pub(super) fn content(&self, path: &Path, run: &Run) -> Result<Vec<u8>> {
         files::read_whole(path, self.snapshots.get(path), run)

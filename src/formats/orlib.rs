@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::write::{Cost, from_one, write_line};
+use super::spelling::{Cost, from_one, write_line};
 use super::{Input, Lists, Tokens};
 use crate::model::{Col, Problem, Result, Row};
 

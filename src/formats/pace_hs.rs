@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::write::{from_one, write_line};
+use super::spelling::{from_one, write_line};
 use super::{Input, Lists, Tokens};
-use crate::model::{Problem, Result};
+use crate::model::{Problem, Result, Terms};
 
 pub(super) fn read(input: &Input) -> Result<Problem> {
     let mut tokens = Tokens::new(input).with_c_comments();
@@ -15,7 +15,7 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         tokens.line_list("a vertex", 1..columns + 1, &mut lists)?;
     }
     tokens.end(rows, "sets")?;
-    lists.with_unit_costs(input, columns)
+    Ok(lists.with_unit_costs(input, columns)?.with_terms(Terms::plain("hyperedge", "vertex")))
 }
 
 pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use strum::VariantArray;
 
-use super::write::Cost;
+use super::spelling::Cost;
 use super::{Input, Tokens, orlib};
 use crate::model::{Col, Id, Kind, MAX_COST, Problem, Quadratic, Result};
 
@@ -49,6 +49,10 @@ pub(super) fn with_entries(
         entries.push((column, column, std::mem::take(cost)));
     }
     input.check_size(0, 0, problem.nonzero_count() + entries.len())?;
+    if let Some((i, j)) = Quadratic::lossy_repeat(&mut entries) {
+        let place = format!("the entries for columns {} and {}", i.0 + 1, j.0 + 1);
+        return Err(input.error(format!("{place} cannot be added up exactly; give their sum")));
+    }
     let quadratic = Quadratic::new(costs.len(), entries);
     if let Some(value) = quadratic.values().iter().find(|v| !(..=MAX_COST).contains(&v.abs())) {
         return Err(input.error(format!("a quadratic cost is {value:e}, beyond {MAX_COST:e}")));

@@ -3,222 +3,209 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use rustc_hash::FxHashSet;
-use unicode_normalization::UnicodeNormalization;
-
-use super::Input;
+use super::assemble::Names;
 use super::input::quoted;
-use super::lists::from_pairs;
-use super::names::Names;
-use super::table::{Cell, Content, Role, Table, is_missing, text_cell};
-use super::write::{Cost, Labels};
-use crate::model::{Col, ColumnNames, Id, Problem, Result, Row};
+use super::lists::{SEPARATORS, are_split_by_blanks, items};
+use super::members::Members;
+use super::spelling::{Cost, Labels};
+use super::table::{Cell, Content, Table, bit, is_missing, pick, text_cell};
+use super::{Format, Input, Role};
+use crate::model::{Col, Error, Noun, Problem, Result, Row, Terms};
 
-/// Where the table has what.
-struct Columns {
-    set: usize,
-    element: usize,
-    cost: Option<usize>,
-    /// Whether position, and not a header, decided.
-    by_position: bool,
+/// Where records have what.
+pub(super) struct Columns {
+    pub(super) set: usize,
+    /// The parts of an element's name.
+    pub(super) element: Vec<usize>,
+    pub(super) cost: Option<usize>,
+    /// Whether the set covers the element.
+    pub(super) flag: Option<usize>,
 }
 
-/// Whether a table holds sets rather than points.
-pub(super) fn is_in(table: &Table) -> bool {
-    let has = |role| (0..table.width).any(|column| table.role(column) == Some(role));
-    if let Ok(Some(picked)) = table.picked() {
-        return picked.iter().take(2).any(|&column| table.content(column) == Content::Words)
-            || table.role(picked[0]) == Some(Role::Set);
-    }
-    let first = usize::from(table.width > 2 && table.role(0) == Some(Role::Index));
-    let has_content =
-        |content| (first..table.width).filter(|&k| table.content(k) == content).count();
-    let (words, numbers) = (has_content(Content::Words), has_content(Content::Numbers));
-    // Words are no cost.
-    let ends_in_label = numbers == 2 && table.content(table.width - 1) == Content::Words;
-    (has(Role::Set) && has(Role::Element))
-        || (!has(Role::Axis)
-            && (2..=3).contains(&(words + numbers))
-            && ((words > 0 && !ends_in_label)
-                || has(Role::Set)
-                || has(Role::Element)
-                || has(Role::Cost)))
-}
-
-fn choose_columns(table: &Table) -> Result<Columns> {
-    let find = |role| (0..table.width).find(|&column| table.role(column) == Some(role));
-    let picked = table.picked()?;
-    let by_position = picked.is_none();
-    let mut columns = picked.unwrap_or_else(|| table.data_columns());
-    if by_position {
-        let (set, element, cost) = (find(Role::Set), find(Role::Element), find(Role::Cost));
-        columns.retain(|&column| ![set, element, cost].contains(&Some(column)));
-        if let (Some(set), Some(element)) = (set, element) {
-            for column in columns {
-                let advice = "--columns picks the set, the element and the cost";
-                table.input.warn(format!("skipped {}; {advice}", table.label(column)));
+impl Columns {
+    /// By `--columns`, by their `names`, or else by the order of those that are `free`.
+    /// `is_flag` is asked of a column and that of the set.
+    pub(super) fn choose(
+        input: &Input,
+        (names, mut free): (&[String], Vec<usize>),
+        holds_numbers: impl Fn(usize) -> bool,
+        is_flag: impl Fn(usize, usize) -> bool,
+    ) -> Result<Self> {
+        let usage = |cause: &str| {
+            let choices = "--columns picks the set, the element (A+B for one in two columns), \
+                and perhaps a cost and a 0/1 flag; --format lists reads a set on each line";
+            input.error(format!("{cause}; {choices}"))
+        };
+        let is_picked = !input.options.columns.is_empty();
+        let (set, element) = if let [set, element, others @ ..] = &input.options.columns[..] {
+            let is_sum = !names.contains(element);
+            let parts = element.split(|c| c == '+' && is_sum);
+            let wanted = parts.chain([set].into_iter().chain(others).map(String::as_str));
+            let mut element = pick(input, &Vec::from_iter(wanted), names, names.len())?;
+            free = element.split_off(element.len() - others.len() - 1);
+            (free.remove(0), element)
+        } else {
+            let role = |k: usize| Role::of(&names[k]);
+            let find = |wanted| free.iter().copied().find(|&k| role(k) == Some(wanted));
+            let set = find(Role::Set).or(find(Role::Site));
+            let element = find(Role::Element).or(find(Role::Demand));
+            let are_named = set.is_some() && element.is_some();
+            free.retain(|&k| ![set, element].contains(&Some(k)));
+            let mut next = || {
+                let position = free.iter().position(|&k| role(k) != Some(Role::Cost));
+                position.map(|position| free.remove(position))
+            };
+            let Some((set, element)) =
+                set.or_else(&mut next).zip(element.or_else(next)).filter(|_| !is_picked)
+            else {
+                return Err(usage("there must be columns for the set and for the element"));
+            };
+            let is_aside = |k: usize| {
+                matches!(role(k), Some(Role::Note | Role::Index))
+                    || (are_named && role(k).is_none() && !holds_numbers(k) && !is_flag(k, set))
+            };
+            free.retain(|&k| !is_aside(k));
+            let is_open = |&&k: &&usize| role(k) != Some(Role::Cost) && !is_flag(k, set);
+            if let Some(&open) =
+                free.iter().find(is_open).filter(|&&k| are_named || !holds_numbers(k))
+            {
+                let name = if names[open].is_empty() {
+                    (open + 1).to_string()
+                } else {
+                    quoted(&names[open])
+                };
+                return Err(usage(&format!("it is open what column {name} means")));
             }
-            return Ok(Columns { set, element, cost, by_position: false });
+            (set, vec![element])
+        };
+        let is_flag = |&k: &usize| Role::of(&names[k]) != Some(Role::Cost) && is_flag(k, set);
+        match free.into_iter().partition::<Vec<_>, _>(is_flag) {
+            (mut flags, mut costs) if flags.len() < 2 && costs.len() < 2 => {
+                Ok(Self { set, element, cost: costs.pop(), flag: flags.pop() })
+            }
+            _ => Err(usage("there are too many columns")),
         }
-        let mut others = columns.into_iter();
-        let roles = [set, element, cost].map(|named| named.or_else(|| others.next()));
-        if let Some(missing) = roles[..2].iter().position(Option::is_none) {
-            let role = ["set", "element"][missing];
-            return Err(table.input.error(format!("there is no column for the {role}")));
-        }
-        columns = roles.into_iter().flatten().chain(others).collect();
-    }
-    match columns[..] {
-        [set, element] => Ok(Columns { set, element, cost: None, by_position }),
-        [set, element, cost] => Ok(Columns { set, element, cost: Some(cost), by_position }),
-        _ => Err(table.input.error(format!(
-            "expected columns for the set, the element and perhaps the cost, found {}; pick them with --columns",
-            columns.len()
-        ))),
     }
 }
 
-pub(super) fn read(input: &Input) -> Result<Problem> {
-    let table = Table::find(input);
-    let columns = choose_columns(&table)?;
-    let (mut sets, mut elements, mut spellings) =
-        (Spellings::default(), Spellings::default(), Names::default());
-    // For each set: its first record, and how its cost was spelled last.
-    let mut seen: Vec<(&str, Option<u32>)> = Vec::new();
-    let (mut pairs, mut quotes) = (Vec::new(), Vec::new());
-    let (mut cells, mut records) = (Vec::new(), table.body);
-    let mut blank = None;
+pub(super) fn read(table: &Table) -> Result<Problem> {
+    let input = table.input;
+    let names = table.header.clone().unwrap_or_else(|| vec![String::new(); table.width]);
+    // Without a name that says so, it must differ within a set, as no cost does.
+    let is_flag = |k: usize, set: usize| {
+        let pairs = || table.cells(set).zip(table.cells(k));
+        table.cells(k).all(|cell| bit(cell).is_some())
+            && (table.role(k) == Some(Role::Flag)
+                || pairs().any(|(a, x)| pairs().any(|(b, y)| a == b && bit(x) != bit(y))))
+    };
+    let holds_numbers = |k| table.content(k) == Content::Numbers;
+    let columns = Columns::choose(input, (&names, table.data_columns()), holds_numbers, is_flag)?;
+    let (first, is_picked) = (columns.element[0], !input.options.columns.is_empty());
+    let is_plural = table.name(first).ends_with(['s', 'S']);
+    let has_brackets = table.cells(first).all(|cell| cell.starts_with(['[', '{']));
+    let has_lists = input.options.format == Some(Format::Lists)
+        || ((is_plural || has_brackets)
+            && !table.repeats(columns.set)
+            && columns.element.len() == 1);
+    let by_blanks = are_split_by_blanks(table.cells(first));
+    let is_numbered = Vec::from_iter((0..table.width).map(holds_numbers));
+
+    let (mut members, mut cells, mut records) = (Members::default(), Vec::new(), table.body);
+    let mut count = 0;
     while let Some(record) = table.next(&mut records, &mut cells)? {
-        let set = Col(sets.number(table.cell(record, &cells, columns.set)?));
-        let element = Row(elements.number(table.cell(record, &cells, columns.element)?));
-        pairs.push((element, set));
-        let names = [columns.set, columns.element].map(|column| cells[column].text);
-        blank = blank.or(names.into_iter().find(|name| is_missing(name)));
-        if set.index() == seen.len() {
-            seen.push((record, None));
+        let name = |k: usize| checked_name(input, table.cell(record, &cells, k)?, is_numbered[k]);
+        let set = members.set(Some(name(columns.set)?), record);
+        if let Some(cost) = columns.cost.and_then(|k| cells.get(k)).filter(|c| !c.text.is_empty()) {
+            members.price(input, set, cost.text, table.float(cost.text)?)?;
         }
-        if let Some(cost) =
-            columns.cost.and_then(|k| cells.get(k)).filter(|cell| !cell.text.is_empty())
+        let flag =
+            columns.flag.map_or(Ok("1"), |k| table.cell(record, &cells, k).map(|c| c.text))?;
+        let set = bit(flag).ok_or_else(|| input.expected("0 or 1", flag))?.then_some(set);
+        if has_lists {
+            let list = cells.get(first).map(|cell| cell.name()).unwrap_or_default();
+            items(&list, by_blanks).for_each(|item| members.add(set, item.to_owned().into()));
+        } else if let [single] = columns.element[..] {
+            members.add(set, name(single)?);
+        } else {
+            let parts = columns.element.iter().map(|&k| name(k)).collect::<Result<Vec<_>>>()?;
+            members.add(set, joined(&parts).into());
+        }
+        count += 1;
+    }
+
+    let (sets, elements) = (members.sets.shown.len(), &members.elements.shown);
+    if !is_picked {
+        check_first_record(table, &members)?;
+        if let Some(flag) = columns.flag.filter(|&k| table.role(k) != Some(Role::Flag))
+            && count != sets * elements.len()
         {
-            let spelling = spellings.number(cost.text);
-            if seen[set].1.replace(spelling) != Some(spelling) {
-                quotes.push((set, spelling, cost.text));
-            }
+            let cause = "may say whether a set covers an element; pick it or not with --columns";
+            return Err(input.error(format!("{} {cause}", table.label(flag))));
+        }
+        if !has_lists
+            && (is_plural || count == sets)
+            && let Some(list) = shared_list(elements)
+        {
+            let choices = "pass --format lists if so, and else --columns";
+            return Err(input.error(format!("{} may be a list; {choices}", quoted(list))));
         }
     }
+    let parts = Vec::from_iter(columns.element.iter().map(|&k| table.label(k))).join(" and ");
+    let terms = Terms::new(Noun::new("element", parts), Noun::new("set", table.label(columns.set)));
+    let flag = columns.flag.map(|k| format!("where {} is 1", table.label(k)));
+    let cost = columns.cost.map(|k| format!("at the costs in {}", table.label(k)));
+    let condition = Vec::from_iter(flag.into_iter().chain(cost)).join(", ");
+    Ok(members.into_problem(input)?.with_terms(terms.with_condition(condition)))
+}
 
-    let (sets, elements) = (sets.shown, elements.shown);
-    let values = table.values(spellings.keys())?;
-    let mut costs = vec![columns.cost.is_none().then_some(1.0); sets.len()];
-    let name = |set: Col| quoted(&sets[set]);
-    for (set, spelling, text) in quotes {
-        input.step()?;
-        let cost = input.cost(text, values[spelling as usize].to_float())?;
-        if let Some(earlier) = costs[set].replace(cost).filter(|&earlier| earlier != cost) {
-            let cause = format!("the set {} costs {cost} here, and {earlier} above", name(set));
-            return Err(input.error_at(text, cause));
-        }
-    }
-    let missing =
-        |set: Col| input.error_at(seen[set].0, format!("the set {} has no cost", name(set)));
-    let costs = Col::range(sets.len()).map(|set| costs[set].ok_or_else(|| missing(set)));
-    let costs = costs.collect::<Result<_>>()?;
+/// One name for an element that has several `parts`. Different parts give different names.
+pub(super) fn joined(parts: &[Cow<str>]) -> String {
+    let part = |part: &Cow<str>| text_cell(part.strip_suffix(".0").unwrap_or(part)).into_owned();
+    Vec::from_iter(parts.iter().map(part)).join(",")
+}
 
-    if columns.by_position {
-        check_first_record(&table, &pairs)?;
-        let (set, element) = (table.label(columns.set), table.label(columns.element));
-        let cost = columns.cost.map(|cost| format!(", at the cost in {}", table.label(cost)));
-        let cost = cost.unwrap_or_default();
-        input.warn(format!("assumed that the sets in {set} cover the elements in {element}{cost}"));
+/// The name in `cell`, unless it stands for a missing one. Among words, `NA` may be Namibia.
+pub(super) fn checked_name<'a>(
+    input: &Input,
+    cell: Cell<'a>,
+    is_among_numbers: bool,
+) -> Result<Cow<'a, str>> {
+    let is_surely = is_among_numbers || ["NaN", "nan", "<NA>"].contains(&cell.text);
+    if !cell.quoted && (is_surely || cell.text.starts_with('#')) && is_missing(cell.text) {
+        let cause = "seems to be a missing value; if it is a name, put it in quotes";
+        return Err(input.error_at(cell.text, format!("{} {cause}", quoted(cell.text))));
     }
-    table.warn_of_skipped_lines();
-    if let Some(name) = blank {
-        input.warn(format!("took {} on line {} as a name", quoted(name), input.line_of(name)));
-    }
-    if pairs.is_empty() {
-        input.warn("there is a header, but no set");
-    }
-    if pairs.len() == sets.len()
-        && let Some(list) = elements.iter().find(|name| name.contains([',', ';', '|', ' ']))
-    {
-        input.warn(format!("took {} as one element; a set needs a record for each", quoted(list)));
-    }
-    warn_of_twins(input, "sets", &sets);
-    warn_of_twins(input, "elements", &elements);
-    let mut problem = from_pairs(input, elements.len(), sets.len(), pairs)?.with_costs(costs);
-    problem.names = ColumnNames::Given(sets);
-    problem.source.row_names = elements;
-    Ok(problem)
+    Ok(cell.name())
+}
+
+/// A name that looks like a list, and has an item in common with another.
+fn shared_list(names: &[String]) -> Option<&String> {
+    let is_list = |name: &&String| {
+        name.contains(SEPARATORS)
+            || name.split(' ').count() > if name.contains(char::is_alphabetic) { 2 } else { 1 }
+    };
+    let list = names.iter().find(is_list)?;
+    let mut seen = Names::default();
+    names.iter().flat_map(|name| items(name, true)).any(|item| !seen.insert(item)).then_some(list)
 }
 
 /// Refuses a first record of words that may as well be a header, since its names never recur.
-fn check_first_record(table: &Table, pairs: &[(Row, Col)]) -> Result<()> {
-    let is_alone = pairs.iter().skip(1).all(|&(element, set)| element != Row(0) && set != Col(0));
-    match table.sample.first().map(Vec::as_slice) {
-        Some([set, element]) if is_alone && table.header.is_none() => {
-            let names = quoted(&format!("{},{}", set.text, element.text));
-            let cause = format!(
-                "if {names} is a header, name its set and element with --columns; if it is data, pass --columns 1,2"
-            );
-            Err(table.input.error_at(set.text, cause))
-        }
-        _ => Ok(()),
-    }
+fn check_first_record(table: &Table, members: &Members) -> Result<()> {
+    let is_new = |&(element, set): &(Row, Col)| element != Row(0) && set != Col(0);
+    let doubt = header_doubt(table).filter(|_| members.pairs.iter().skip(1).all(is_new));
+    doubt.map_or(Ok(()), Err)
 }
 
-/// The names in one column. Spellings that look alike are one name, which is shown as it came first.
-#[derive(Default)]
-struct Spellings<'a> {
-    keys: Names<Cow<'a, str>>,
-    shown: Vec<String>,
-}
-
-impl<'a> Spellings<'a> {
-    fn number(&mut self, cell: Cell<'a>) -> u32 {
-        let key = match cell.name() {
-            Cow::Borrowed(name) => key(name),
-            Cow::Owned(name) => key(&name).into_owned().into(),
-        };
-        let number = self.keys.number(key);
-        if number as usize == self.shown.len() {
-            self.shown.push(cell.name().into_owned());
-        }
-        number
-    }
-}
-
-/// What two spellings of a name share. Accents may be composed or not, spaces may be of any sort,
-/// and pandas writes `2.0` for `2` once a column has had a gap.
-fn key(name: &str) -> Cow<'_, str> {
-    if !name.is_ascii() {
-        let visible = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'));
-        let name: String = visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
-        return name.trim().to_owned().into();
-    }
-    let whole = name.trim_end_matches('0').strip_suffix('.').filter(|_| name.ends_with('0'));
-    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(name).into()
-}
-
-/// Whether a table would keep all of `names` apart.
-pub(super) fn are_distinct(names: &[String]) -> bool {
-    let mut seen = FxHashSet::default();
-    names.iter().all(|name| seen.insert(key(name)))
-}
-
-/// Warns of two names that differ only in case, spacing, width or a last full stop, which is more
-/// often a slip than meant.
-fn warn_of_twins(input: &Input, things: &str, names: &[String]) {
-    /// Tables that people type are smaller.
-    const MOST: usize = 100_000;
-    let mut folded = Names::default();
-    for (position, name) in names.iter().enumerate().take(MOST) {
-        let letters = name.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
-        let twin = folded.number(String::from_iter(letters).to_lowercase()) as usize;
-        if twin < position {
-            let (first, second) = (quoted(&names[twin]), quoted(name));
-            return input.warn(format!("took {first} and {second} as different {things}"));
-        }
-    }
+/// The error for a first record that may be a header, if it is two words.
+pub(super) fn header_doubt(table: &Table) -> Option<Error> {
+    let [a, b] = table.sample.first().filter(|_| table.header.is_none())?[..] else { return None };
+    let names = quoted(&format!("{},{}", a.text, b.text));
+    let cause =
+        format!("if {names} is a header, pass it to --columns; if it is data, pass --columns 1,2");
+    [a, b]
+        .iter()
+        .all(|cell| cell.text.contains(char::is_alphabetic))
+        .then(|| table.input.error_at(a.text, cause))
 }
 
 pub(super) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {

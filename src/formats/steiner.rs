@@ -1,7 +1,7 @@
 //! `steiner`: `n m`, columns first, then three columns on each of m lines.
 
 use super::{Input, Lists, Tokens};
-use crate::model::{Problem, Result};
+use crate::model::{Problem, Result, Terms};
 
 pub(super) fn read(input: &Input) -> Result<Problem> {
     let mut tokens = Tokens::new(input);
@@ -18,5 +18,5 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         lists.close(input)?;
     }
     tokens.end(rows, "rows")?;
-    lists.with_unit_costs(input, columns)
+    Ok(lists.with_unit_costs(input, columns)?.with_terms(Terms::plain("triple", "point")))
 }

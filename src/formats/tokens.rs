@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::Input;
-use super::lists::Lists;
+use super::assemble::Lists;
 use crate::model::{Error, Id, MAX_COST, MAX_INDEX, Result};
 
 /// Words and numbers, one after another. `#` and `%` begin comments.
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
     input: &'a Input<'a>,
+    text: &'a str,
     position: usize,
     /// The word read last, which errors are about.
     last: &'a str,
@@ -19,8 +20,13 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(input: &'a Input) -> Self {
-        let last = &input.text[..0];
-        Self { input, position: 0, last, commas_are_blank: false, c_begins_comments: false }
+        Self::within(input, input.text)
+    }
+
+    /// Those of `text`, a slice of the input.
+    pub(super) fn within(input: &'a Input, text: &'a str) -> Self {
+        let last = &text[..0];
+        Self { input, text, position: 0, last, commas_are_blank: false, c_begins_comments: false }
     }
 
     /// Also reads what a spreadsheet saved with commas or semicolons. That is safe only in formats
@@ -36,7 +42,7 @@ impl<'a> Tokens<'a> {
 
     #[inline]
     fn bytes(&self) -> &'a [u8] {
-        self.input.text.as_bytes().split_at(self.position).1
+        self.text.as_bytes().split_at(self.position).1
     }
 
     /// The length of the blank that `bytes` begin with. A no-break space takes two.
@@ -101,7 +107,7 @@ impl<'a> Tokens<'a> {
         let (start, bytes) = (self.position, self.bytes());
         self.position +=
             (1..bytes.len()).find(|&at| self.blank(&bytes[at..]) > 0).unwrap_or(bytes.len());
-        self.last = &self.input.text[start..self.position];
+        self.last = &self.text[start..self.position];
         Ok(self.last)
     }
 
@@ -179,7 +185,7 @@ impl<'a> Tokens<'a> {
     pub(super) fn signed_cost(&mut self) -> Result<f64> {
         let value = self.number("a cost")?;
         if value.abs() <= MAX_COST {
-            return Ok(value + 0.0);
+            return self.input.held(self.last, value + 0.0);
         }
         Err(self.expected(&format!("a cost from -{MAX_COST:e} to {MAX_COST:e}")))
     }

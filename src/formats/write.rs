@@ -1,13 +1,12 @@
 //! Writing an instance, in a format that holds all of it.
 
-use std::borrow::Cow;
-use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Format, mtx, orlib, pace_hs, points, program, quadratic, rail, sets};
+use super::spelling::Labels;
+use super::{Format, members, mtx, orlib, pace_hs, points, program, quadratic, rail, sets};
 use crate::files;
-use crate::model::{ColumnNames, Error, Id, Kind, Problem, Result};
+use crate::model::{ColumnNames, Error, Kind, Problem, Result};
 
 type Body = fn(&Problem, &mut dyn Write) -> io::Result<()>;
 
@@ -111,7 +110,8 @@ fn able(problem: &Problem) -> impl Iterator<Item = Format> {
 /// in nothing else.
 fn keeps_kind(format: Format, name: &str) -> bool {
     !matches!(format, Format::Rail | Format::Spp)
-        || (format == Format::Spp) == Format::Spp.is_suggested_by(name)
+        || (format.is_suggested_by(name)
+            && (format == Format::Spp) == Format::Spp.is_suggested_by(name))
 }
 
 /// Why `format` cannot hold `problem`, if it cannot.
@@ -126,7 +126,7 @@ fn loss(problem: &Problem, format: Format) -> Option<String> {
     let has_costs = || problem.costs().iter().any(|&cost| cost != 1.0);
     let has_like_names = || {
         let is_mixed =
-            |labels| matches!(labels, Labels::Given(names) if !sets::are_distinct(names));
+            |labels| matches!(labels, Labels::Given(names) if !members::are_distinct(names));
         <[_; 2]>::from(Labels::of(problem)).into_iter().any(is_mixed)
     };
     let lost = match format {
@@ -141,66 +141,4 @@ fn loss(problem: &Problem, format: Format) -> Option<String> {
         _ => return None,
     };
     Some(format!("cannot hold {lost}"))
-}
-
-/// A cost in the fewest digits that read back the same.
-pub(super) struct Cost(pub(super) f64);
-
-impl Display for Cost {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.abs() {
-            0.0 | 1e-5..1e16 => write!(out, "{}", self.0),
-            _ => write!(out, "{:e}", self.0),
-        }
-    }
-}
-
-/// What a file calls its rows or its columns.
-#[derive(Clone, Copy)]
-pub(super) enum Labels<'a> {
-    Given(&'a [String]),
-    Numbered { prefix: &'static str, first: usize },
-}
-
-impl<'a> Labels<'a> {
-    /// Those of the rows and of the columns, as the input had them.
-    pub(super) fn of(problem: &'a Problem) -> (Self, Self) {
-        let from = |first| Self::Numbered { prefix: "", first };
-        let rows = &problem.source.row_names;
-        let columns = match &problem.names {
-            ColumnNames::Given(names) => Self::Given(names),
-            ColumnNames::From(first) => from(*first as usize),
-            ColumnNames::Lines(_) => from(1),
-        };
-        (if rows.is_empty() { columns.numbered("") } else { Self::Given(rows) }, columns)
-    }
-
-    /// Numbers after `prefix`, in place of these labels.
-    pub(super) fn numbered(self, prefix: &'static str) -> Self {
-        let first = if let Self::Numbered { first, .. } = self { first } else { 1 };
-        Self::Numbered { prefix, first }
-    }
-
-    pub(super) fn get(self, id: impl Id) -> Cow<'a, str> {
-        match self {
-            Self::Given(names) => names[id.index()].as_str().into(),
-            Self::Numbered { prefix, first } => format!("{prefix}{}", first + id.index()).into(),
-        }
-    }
-}
-
-/// Writes `words` as one line.
-pub(super) fn write_line(
-    out: &mut dyn Write,
-    words: impl IntoIterator<Item = impl Display>,
-) -> io::Result<()> {
-    for (position, word) in words.into_iter().enumerate() {
-        write!(out, "{}{word}", if position == 0 { "" } else { " " })?;
-    }
-    out.write_all(b"\n")
-}
-
-/// The numbers of `ids`, from 1.
-pub(super) fn from_one(ids: &[impl Id]) -> impl Iterator<Item = usize> {
-    ids.iter().map(|id| id.index() + 1)
 }

@@ -85,6 +85,14 @@ impl Terms {
         self
     }
 
+    /// The same, with where the input has its rows and its columns.
+    pub(crate) fn placed(mut self, of_rows: &str, of_columns: &str) -> Self {
+        if let Self::Matrix { rows, columns, .. } = &mut self {
+            (rows.place, columns.place) = (of_rows.into(), of_columns.into());
+        }
+        self
+    }
+
     /// Demands are still what is covered, but they now stand where the sites stood.
     pub(super) fn transposed(mut self) -> Self {
         if let Self::Matrix { rows, columns, .. } = &mut self {

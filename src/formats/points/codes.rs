@@ -10,7 +10,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use crate::files::check_size;
-use crate::formats::names::Names;
+use crate::formats::assemble::Names;
 use crate::formats::table::Decimal;
 use crate::model::{AXES, Axis, Error, Labels, Problem, Result};
 
@@ -53,7 +53,7 @@ impl<K: Clone + Eq + Hash> Codes<K> {
             Some(whole) if -SMALL < whole && whole < SMALL => {
                 small_code(whole.unsigned_abs(), whole < 0)
             }
-            _ => self.spellings.number(spelling) << 1 | 1,
+            _ => (self.spellings.insert_full(spelling).0 as u32) << 1 | 1,
         }
     }
 
@@ -72,8 +72,8 @@ impl<K: Clone + Eq + Hash> Codes<K> {
     }
 
     /// The spellings that were looked up, in the order of their first appearance.
-    pub(super) fn spellings(&self) -> &[K] {
-        self.spellings.keys()
+    pub(super) fn spellings(&self) -> &Names<K> {
+        &self.spellings
     }
 
     /// The points, given the `values` of the spellings and a name, perhaps empty, for each axis.

@@ -7,7 +7,7 @@ mod read;
 mod write;
 
 pub(crate) use array::points_from_array;
-pub(super) use array::{is_npy, read_npy};
+pub(super) use array::{Coordinate, from_array};
 pub(crate) use codes::points_from_cells;
 pub(super) use read::read;
 pub(super) use write::{write, write_lines};

@@ -109,7 +109,9 @@ impl<'a> Scanner<'a, '_> {
             *code = known;
             return Some(short);
         }
-        let (cell, length) = cell(&text[at..], self.delimiter, end)?;
+        let cell = cell(&text[at..], self.delimiter, end);
+        // A word may be the header again.
+        let (cell, length) = cell.filter(|(cell, _)| !cell.starts_with(char::is_alphabetic))?;
         *code = self.codes.code(cell, cell.parse().ok());
         self.seen.extend(key.filter(|_| length == short).map(|key| (key, *code)));
         Some(length)

@@ -2,16 +2,13 @@
 
 use super::codes::{Codes, check_axes};
 use super::plain;
-use crate::formats::Input;
-use crate::formats::table::{Cell, Content, Role, Table};
+use crate::formats::table::{Content, Table};
+use crate::formats::{Role, choose_axes};
 use crate::model::{Problem, Result};
 
-pub(in crate::formats) fn read(input: &Input) -> Result<Problem> {
-    let table = Table::find(input);
-    let axes = match table.picked()? {
-        Some(picked) => picked,
-        None => choose_axes(&table),
-    };
+pub(in crate::formats) fn read(table: &Table) -> Result<Problem> {
+    let (input, picked) = (table.input, table.picked()?);
+    let axes = if picked.is_empty() { find_axes(table)? } else { picked };
     check_axes(&input.place, axes.len())?;
     // A column that looked empty, and was left out without a word, must stay empty.
     let is_void = |&k: &usize| table.content(k) == Content::Nothing && table.name(k).is_empty();
@@ -40,18 +37,10 @@ pub(in crate::formats) fn read(input: &Input) -> Result<Problem> {
             table.cell(record, &cells, table.width - 1)?;
         }
     }
-    let values = table.values(codes.spellings())?;
-    table.warn_of_skipped_lines();
+    let value = |cell: &&str| input.step().and_then(|()| table.decimal(cell));
+    let values: Vec<_> = codes.spellings().iter().map(value).collect::<Result<_>>()?;
     if codes.is_empty() {
         input.warn("there is a header, but no point");
-    }
-    let is_bit = |cell: &Cell| matches!(cell.text, "0" | "1");
-    let is_matrix =
-        table.sample.iter().all(|row| axes.iter().filter_map(|&k| row.get(k)).all(is_bit));
-    let is_named = axes.iter().any(|&axis| table.role(axis) == Some(Role::Axis));
-    if is_matrix && !is_named && axes.len() > 2 && !codes.is_empty() {
-        input
-            .warn("took the rows of 0 and 1 as points; give a matrix as a table of sets or as mtx");
     }
     // Digits would not be a header when the cover or the points are written.
     let name = |&axis: &usize| Some(table.name(axis)).filter(|name| name.parse::<f64>().is_err());
@@ -60,36 +49,14 @@ pub(in crate::formats) fn read(input: &Input) -> Result<Problem> {
 }
 
 /// The columns that hold coordinates, where the user has not said.
-fn choose_axes(table: &Table) -> Vec<usize> {
-    let mut axes = table.data_columns();
-    let advice = "--columns picks the axes";
-    if table.header.is_none() {
-        let first = table.sample.first().into_iter().flatten();
-        if axes.len() > 2 && table.sample.len() > 4 && table.first_column_counts_up() {
-            table
-                .input
-                .warn(format!("took column 1 as an axis, though it may be an index; {advice}"));
-        } else if first.zip(0..).all(|(cell, k)| cell.text == k.to_string())
-            && !table.is_split_by_blanks()
-        {
-            table.input.warn("took the first row as a point, though pandas writes such a header");
-        }
-        return axes;
-    }
-    let named = axes.iter().filter(|&&axis| table.role(axis) == Some(Role::Axis)).count();
-    axes.retain(|&column| {
-        if table.role(column) == Some(Role::Axis) || table.sample.is_empty() {
-            return true;
-        }
-        let is_stranger = named >= 2 && table.name(column).chars().count() != 1;
-        let is_axis = table.content(column) == Content::Numbers
-            && !(is_stranger && (named >= 3 || table.role(column).is_some()));
-        if !is_axis {
-            table.input.warn(format!("skipped {}; {advice}", table.label(column)));
-        } else if named >= 2 || table.role(column).is_some() {
-            table.input.warn(format!("took {} as an axis; {advice}", table.label(column)));
-        }
-        is_axis
-    });
-    axes
+fn find_axes(table: &Table) -> Result<Vec<usize>> {
+    let Some(names) = &table.header else { return Ok(table.data_columns()) };
+    let holds_numbers = |k| match table.content(k) {
+        Content::Nothing => !table.name(k).is_empty() && table.role(k) != Some(Role::Note),
+        content => content == Content::Numbers,
+    };
+    choose_axes(names, &Vec::from_iter((0..table.width).map(holds_numbers))).map_err(|column| {
+        let choices = "--columns picks the axes, or as in --columns SET,X+Y sets and their points";
+        table.input.error(format!("{} may be an axis or a value; {choices}", table.label(column)))
+    })
 }

@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::{Constraint, Program};
+use super::stated::{Constraint, Program};
 use crate::formats::input::quoted;
-use crate::formats::write::Cost;
+use crate::formats::spelling::Cost;
 use crate::formats::{Input, Lists, quadratic};
-use crate::model::{Col, ColumnNames, Error, Id, Kind, MAX_COST, Problem, Result, Row};
+use crate::model::{Col, ColumnNames, Error, Id, Kind, MAX_COST, Problem, Result, Row, Terms};
 
 /// From here on, solvers take a bound as infinite.
 const INFINITE: f64 = 1e20;
@@ -46,9 +46,17 @@ impl Program<'_> {
         let kind = kind.unwrap_or(if self.maximizes { Kind::Packing } else { Kind::Cover });
         let sign = if self.maximizes == (kind == Kind::Packing) { 1.0 } else { -1.0 };
         let costs = self.costs(input, kind, sign)?;
-        let mut problem = lists.with_costs(input, costs)?.with_kind(kind);
+        let is_negated =
+            sign < 0.0 && (costs.iter().any(|&c| c > 0.0) || !self.products.is_empty());
+        let terms = Terms::plain("constraint", "variable").with_condition(if is_negated {
+            "and the objective negated"
+        } else {
+            ""
+        });
+        let mut problem = lists.with_costs(input, costs)?.with_kind(kind).with_terms(terms);
         self.check_variables(input, &problem)?;
-        problem.names = ColumnNames::Given(self.variable_names.strings());
+        problem.names =
+            ColumnNames::Given(self.variable_names.iter().map(|&name| name.into()).collect());
         if self.constraints.iter().all(|row| !row.name.is_empty()) {
             problem.source.row_names = self.constraints.iter().map(|row| row.name.into()).collect();
         }
@@ -84,7 +92,7 @@ impl Program<'_> {
         let scale = terms.first().map_or(if row.high < 0.0 { -1.0 } else { 1.0 }, |term| term.2);
         let is_odd = |term: &&(Row, Col, f64)| term.2 != scale || term.2.abs() >= INFINITE;
         if let Some(&(_, column, value)) = terms.iter().find(is_odd) {
-            let name = |column: Col| quoted(self.variable_names.keys()[column]);
+            let name = |column: Col| quoted(self.variable_names[column.index()]);
             return Err(format!(
                 "has {scale} for {} and {value} for {}",
                 name(terms[0].1),
@@ -116,7 +124,7 @@ impl Program<'_> {
         let costs: Vec<f64> =
             self.variables.iter().map(|variable| sign * variable.cost + 0.0).collect();
         if let Some(column) = costs.iter().position(|cost| !(least..=MAX_COST).contains(cost)) {
-            let (name, cost) = (self.variable_names.keys()[column], self.variables[column].cost);
+            let (name, cost) = (self.variable_names[column], self.variables[column].cost);
             let sense = if self.maximizes { "maximised" } else { "minimised" };
             let cause = format!(
                 "column {} has {cost:?} in the objective; a {sense} {kind} takes {} to {:e}",
@@ -125,9 +133,6 @@ impl Program<'_> {
                 sign * MAX_COST
             );
             return Err(input.error_at(name, cause));
-        }
-        if sign < 0.0 && (costs.iter().any(|&cost| cost > 0.0) || !self.products.is_empty()) {
-            input.warn(format!("negated the objective, to make it that of a {kind}"));
         }
         Ok(costs)
     }
@@ -139,7 +144,7 @@ impl Program<'_> {
             (is_factor[i], is_factor[j]) = (true, true);
         }
         for (column, rows) in problem.columns().iter() {
-            let (variable, name) = (&self.variables[column], self.variable_names.keys()[column]);
+            let (variable, name) = (&self.variables[column], self.variable_names[column.index()]);
             let pays_twice = (problem.kind() == Kind::Cover || rows.is_empty())
                 && (is_factor[column] || problem.kind().oriented(problem.costs()[column]) < 0.0);
             let cause = if rows.is_empty()

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::lp_tokens::{Lexer, Section, Token};
-use super::{Constraint, Program};
+use super::stated::{Constraint, Program};
 use crate::formats::Input;
 use crate::model::{Col, Error, Id, Problem, Result, Row};
 
@@ -127,6 +127,7 @@ impl<'a> Reader<'a> {
     /// The number before a variable, if there is one.
     fn factor(&mut self) -> Result<Option<f64>> {
         let Token::Number(factor) = self.at.token else { return Ok(None) };
+        self.input.held(self.at.text, factor)?;
         self.advance()?;
         self.skip("*")?;
         Ok(Some(factor))
@@ -137,7 +138,7 @@ impl<'a> Reader<'a> {
         let has_term = matches!(self.at.token, Token::Name | Token::Number(_) | Token::Symbol);
         let (mut constant, mut next) = (0.0, self.sign()?.or(has_term.then_some(1.0)));
         while let Some(sign) = next {
-            let factor = self.factor()?;
+            let (word, factor) = (self.at.text, self.factor()?);
             let value = sign * factor.unwrap_or(1.0);
             if self.at.text == "[" {
                 if row.is_some() {
@@ -150,7 +151,10 @@ impl<'a> Reader<'a> {
                 let column = self.variable()?;
                 match row {
                     Some(row) => self.program.entries.push((row, column, value)),
-                    None => self.program.variables[column].cost += value,
+                    None => {
+                        let word = if factor.is_some() { word } else { &word[..0] };
+                        self.program.variables[column].add_cost(self.input, word, value)?;
+                    }
                 }
             }
             next = self.sign()?;

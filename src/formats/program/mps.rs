@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Constraint, Program};
+use super::stated::{Constraint, Program};
 use crate::formats::Input;
 use crate::formats::input::quoted;
 use crate::model::{Col, Error, Id, Problem, Result, Row};
@@ -179,7 +179,9 @@ impl<'a> Reader<'a> {
                 for pair in pairs.chunks(2) {
                     let value = self.number(pair[1])?;
                     match self.use_of(pair[0])? {
-                        Use::Objective => self.program.variables[column].cost += value,
+                        Use::Objective => {
+                            self.program.variables[column].add_cost(self.input, pair[1], value)?
+                        }
                         Use::Constraint(row) => self.program.entries.push((row, column, value)),
                         Use::Nothing => {}
                     }
@@ -236,7 +238,7 @@ impl<'a> Reader<'a> {
     fn bound(&mut self, kind: &'a str, fields: &[&'a str]) -> Result<()> {
         let upper_case = kind.to_ascii_uppercase();
         let needs_value = !matches!(upper_case.as_str(), "BV" | "FR" | "MI" | "PL");
-        let is_column = |name| self.program.variable_names.find(name).is_some();
+        let is_column = |name: &&str| self.program.variable_names.contains(name);
         let has_vector = match fields {
             [first, second] => !needs_value && (is_column(second) || !is_column(first)),
             _ => fields.len() == 3,
@@ -264,10 +266,13 @@ impl<'a> Reader<'a> {
 
     fn product(&mut self, in_triangle: bool, names: [&'a str; 2], value: &str) -> Result<()> {
         let column = |name| {
-            let found = self.program.variable_names.find(&name);
-            found.map(Col).ok_or_else(|| self.input.expected("a column listed in COLUMNS", name))
+            let found = self.program.variable_names.get_index_of(&name);
+            found
+                .map(Col::new)
+                .ok_or_else(|| self.input.expected("a column listed in COLUMNS", name))
         };
         let (i, j, entry) = (column(names[0])?, column(names[1])?, self.number(value)?);
+        self.input.held(value, entry)?;
         if in_triangle && !self.listed.insert((i.min(j), i.max(j))) {
             let cause = "QUADOBJ lists this pair twice; both triangles belong under QMATRIX";
             return Err(self.input.error_at(value, cause));

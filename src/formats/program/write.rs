@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::form::relation;
 use super::{lp_tokens, mps};
-use crate::formats::write::{Cost, Labels};
+use crate::formats::spelling::{Cost, Labels};
 use crate::model::{Col, ColumnNames, Id, Kind, Problem};
 
 const OBJECTIVE: &str = "obj";

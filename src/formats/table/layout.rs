@@ -1,14 +1,18 @@
 //! Finding the delimiter, the header and the data of a table from its first records.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 
-use super::numbers::{is_missing, is_number};
-use super::records::{BLANKS, Cell, Records};
-use super::{Role, Table, comment};
-use crate::formats::Input;
+use super::columns::{Table, is_named};
+use super::records::{BLANKS, Cell, Records, comment};
+use super::values::{is_missing, is_number, whole};
+use crate::files;
+use crate::formats::{Input, Role};
+use crate::model::Result;
 
-/// How many records are looked at.
+/// How many records are looked at, and how many cells in more than the first few.
 const SAMPLE: usize = 100;
+const CELLS: usize = 1 << 16;
 
 /// In order of preference. Semicolons go before commas, which may then be decimal.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', BLANKS];
@@ -45,11 +49,12 @@ impl<'a> Record<'a> {
 
     /// Whether this is a header by its own words, or by those of `--columns`.
     fn is_known_header(&self, picked: &[String]) -> bool {
-        let count =
-            |role| self.cells.iter().filter(|cell| Role::of(cell.text) == Some(role)).count();
-        let is_picked =
-            |name: &String| self.cells.iter().any(|cell| super::is_named(cell.text, name));
-        let is_by_name = picked.iter().any(|name| name.parse::<usize>().is_err());
+        let roles = self.cells.iter().filter(|cell| !cell.text.is_empty());
+        let roles = Vec::from_iter(roles.take(20).filter_map(|cell| Role::of(cell.text)));
+        let count = |wanted: &[Role]| roles.iter().filter(|role| wanted.contains(role)).count();
+        let has = |name: &str| self.cells.iter().any(|cell| is_named(cell.text, name));
+        let is_picked = |name: &String| has(name) || name.split('+').all(has);
+        let is_by_name = picked.iter().flat_map(|name| name.split('+')).any(|n| whole(n).is_none());
         // What pandas writes for a frame without names.
         let is_numbered = self.cells.len() > 2
             && self.cells[0].text.is_empty()
@@ -57,7 +62,10 @@ impl<'a> Record<'a> {
         (is_by_name && picked.iter().all(is_picked))
             || is_numbered
             || (self.is_text()
-                && (count(Role::Axis) >= 2 || count(Role::Set) * count(Role::Element) == 1))
+                && (count(&[Role::Axis]) >= 2
+                    || count(&[Role::End]) >= 2
+                    || (count(&[Role::Set, Role::Site, Role::Note, Role::Index]) > 0
+                        && count(&[Role::Element, Role::Demand, Role::Flag]) > 0)))
     }
 }
 
@@ -75,7 +83,8 @@ impl<'a> Sample<'a> {
     fn take(text: &'a str, delimiter: u8) -> Self {
         let mut rest = Records { rest: text, delimiter };
         let (mut records, mut last_comment, mut cells) = (Vec::new(), None, Vec::new());
-        while records.len() < SAMPLE {
+        let mut size = 0;
+        while records.len() < if size < CELLS { SAMPLE } else { 5 } {
             let from = rest;
             if let Some((remark, after)) = comment(rest.rest) {
                 rest.rest = after;
@@ -85,6 +94,7 @@ impl<'a> Sample<'a> {
             } else if rest.next(&mut cells).is_none() {
                 break;
             } else if !cells.is_empty() {
+                size += cells.len();
                 records.push(Record::new(from, rest, cells.clone()));
             }
         }
@@ -116,7 +126,20 @@ impl<'a> Sample<'a> {
     /// The position of the header among the records.
     fn header(&self, picked: &[String]) -> Option<usize> {
         for (position, record) in self.records.iter().enumerate() {
-            if record.is_known_header(picked) {
+            // Right below a record of the same kind, such words are more likely data.
+            let is_alike = |above: &Record| {
+                above.after.rest.len() == record.from.rest.len()
+                    && above.cells.len() == record.cells.len()
+                    && self.records.get(position + 1).is_none_or(|r| r.numbers == above.numbers)
+            };
+            let is_amid =
+                picked.is_empty() && self.records[..position].last().is_some_and(is_alike);
+            // Only a header leaves the corner above the labels empty.
+            let has_corner = position == 0
+                && record.is_text()
+                && record.cells[0].text.is_empty()
+                && self.records.get(1).is_some_and(|next| !next.cells[0].text.is_empty());
+            if has_corner || (record.is_known_header(picked) && !is_amid) {
                 return Some(position);
             }
             if record.is_numeric() {
@@ -155,7 +178,15 @@ fn declared_delimiter(text: &str) -> Option<(u8, &str)> {
     }
 }
 
-pub(super) fn find<'a>(input: &'a Input) -> Table<'a> {
+impl<'a> Table<'a> {
+    pub(in crate::formats) fn find(input: &'a Input) -> Result<Self> {
+        let longest = input.text.lines().take(SAMPLE).map(str::len).max().unwrap_or(0);
+        files::check_size(&input.place, 0.0, longest as f64, 0.0)?;
+        Ok(lay_out(input))
+    }
+}
+
+fn lay_out<'a>(input: &'a Input) -> Table<'a> {
     let picked = &input.options.columns;
     let sample = match declared_delimiter(input.text) {
         Some((delimiter, text)) => Sample::take(text, delimiter),
@@ -176,29 +207,34 @@ pub(super) fn find<'a>(input: &'a Input) -> Table<'a> {
             if units.may_be_units() && !has_sets && !data.is_empty() && data.iter().all(Record::is_numeric));
         position + 1 + usize::from(has_units)
     } else {
+        // Above words, a record that is too long or too short is no title.
+        let has_numbers = records.iter().any(Record::is_numeric);
         let is_title = |r: &&Record| {
             r.cells.len() != sample.width
+                && (has_numbers || r.cells.len() == 1)
                 && r.words > r.numbers.saturating_sub(1)
                 && !is_number(r.cells[0].text)
         };
         records.iter().take_while(is_title).count()
     };
+    let start = records.first().map(|record| record.from);
     let end = Records { rest: &input.text[input.text.len()..], delimiter: BLANKS };
-    let body = records.get(first).map_or(records.last().map_or(end, |r| r.after), |r| r.from);
+    let body = first.checked_sub(1).map(|above| records[above].after).or(start).unwrap_or(end);
     let skipped = (0..first).filter(|&record| Some(record) != position);
     let skipped = skipped.map(|record| records[record].from.rest).collect();
     let rows: Vec<Vec<Cell>> = records[first..].iter().map(|record| record.cells.clone()).collect();
 
     let mut names: Option<Vec<String>> =
         header.map(|header| header.cells.iter().map(|cell| cell.name().into_owned()).collect());
+    let is_from = |start| rows.iter().zip(start..).all(|(row, k)| whole(row[0].text) == Some(k));
     // R's `write.table` has no name, not even an empty one, above its quoted row numbers.
     if let Some(names) = &mut names
         && !rows.is_empty()
         && rows.iter().all(|row| row.len() == names.len() + 1)
-        && (body.rest.starts_with('"') || super::counts_up(&rows))
+        && (rows[0][0].quoted || (rows.len() > 2 && (is_from(0) || is_from(1))))
     {
         names.insert(0, String::new());
     }
     let width = names.as_ref().map_or(sample.width, Vec::len);
-    Table { input, header: names, width, sample: rows, skipped, commented: None.into(), body }
+    Table { input, header: names, width, sample: rows, skipped, marks: OnceCell::new(), body }
 }

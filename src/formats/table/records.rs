@@ -5,8 +5,10 @@
 
 use std::borrow::Cow;
 
+use super::values::is_missing;
+
 /// The delimiter that stands for any run of spaces and tabs.
-pub(super) const BLANKS: u8 = b' ';
+pub(in crate::formats) const BLANKS: u8 = b' ';
 
 /// What makes a spreadsheet take a cell as a formula.
 const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
@@ -15,7 +17,7 @@ const FORMULA: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Cell<'a> {
     pub(in crate::formats) text: &'a str,
-    quoted: bool,
+    pub(in crate::formats) quoted: bool,
 }
 
 impl<'a> Cell<'a> {
@@ -39,6 +41,7 @@ pub(crate) fn text_cell(name: &str) -> Cow<'_, str> {
     let guard = if needs_guard(name) { "'" } else { "" };
     if name.contains([',', ';', '"', '\t', '\n', '\r', '|'])
         || name.starts_with(['#', '%', '/', '`'])
+        || is_missing(name)
     {
         return format!("\"{guard}{}\"", name.replace('"', "\"\"")).into();
     }
@@ -55,7 +58,7 @@ pub(in crate::formats) struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// Splits off the next record, without its trailing empty cells, and returns its text.
-    pub(super) fn next(&mut self, cells: &mut Vec<Cell<'a>>) -> Option<&'a str> {
+    pub(in crate::formats) fn next(&mut self, cells: &mut Vec<Cell<'a>>) -> Option<&'a str> {
         cells.clear();
         let text = self.rest;
         if text.is_empty() {
@@ -116,4 +119,16 @@ impl<'a> Records<'a> {
             || after.as_bytes().get(padding).is_none_or(|&byte| self.ends_cell(byte));
         is_whole.then(|| (Cell { text: inside[..end].trim(), quoted: true }, end + 2))
     }
+}
+
+/// If `text` begins with a line that looks like a comment: its words, and the text after it.
+#[inline]
+pub(in crate::formats) fn comment(text: &str) -> Option<(&str, &str)> {
+    let mark = match text.trim_start_matches(' ').as_bytes() {
+        [b'#' | b'%'] | [b'#' | b'%', b' ' | b'#' | b'%' | b'\r' | b'\n', ..] => ['#', '%'],
+        [b'/', b'/', b' ' | b'/' | b'\r' | b'\n', ..] | [b'`', b'`', b'`', ..] => ['/', '`'],
+        _ => return None,
+    };
+    let (line, after) = text.split_at(text.find('\n').map_or(text.len(), |end| end + 1));
+    Some((line.trim_start().trim_start_matches(mark), after))
 }

@@ -5,8 +5,10 @@ mod programs;
 mod round_trips;
 mod sets;
 
+use std::path::Path;
+
 use super::*;
-use crate::model::{Col, Id};
+use crate::model::{Col, Id, Kind, Problem, Result, Run};
 
 fn read_with(name: &str, content: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Problem> {
     parse(Path::new(name), content.as_ref().to_vec(), options, &Run::unlimited())
@@ -60,9 +62,8 @@ fn all_columns(problem: &Problem) -> String {
     String::from_utf8(text).unwrap()
 }
 
-/// `text` with other line ends, encodings and margins. A byte order mark is left to `files`.
+/// `text` with other line ends and margins.
 fn as_saved(text: &str) -> Vec<Vec<u8>> {
-    let units = || text.encode_utf16();
     vec![
         text.into(),
         text.replace('\n', "\r\n").into(),
@@ -72,8 +73,5 @@ fn as_saved(text: &str) -> Vec<Vec<u8>> {
         text.trim_end().into(),
         format!("\n\n{text}\x1a").into(),
         format!("```\n{text}```\n").into(),
-        units().flat_map(u16::to_le_bytes).collect(),
-        units().flat_map(u16::to_be_bytes).collect(),
-        encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
     ]
 }

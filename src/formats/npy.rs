@@ -1,0 +1,111 @@
+//! `.npy` files of two dimensions.
+
+use ndarray::{Array2, Axis};
+use ndarray_npy::npy::header::Header;
+use ndarray_npy::{ReadNpyExt, ReadableElement};
+use num_traits::{NumCast, cast};
+
+use super::Input;
+use super::points::{Coordinate, from_array};
+use super::table::pick;
+use crate::model::{Problem, Result};
+
+const MAGIC: &[u8] = b"\x93NUMPY";
+
+/// An array of numbers of any type.
+pub(super) trait Array {
+    fn size(&self) -> (usize, usize);
+
+    /// `None` for NaN, and for an integer that no `f64` holds. An `f32` is its shortest decimal.
+    fn get(&self, row: usize, column: usize) -> Option<f64>;
+
+    fn points(&self, input: &Input) -> Result<Problem>;
+}
+
+impl<T: Coordinate + NumCast + PartialEq> Array for Array2<T> {
+    fn size(&self) -> (usize, usize) {
+        self.dim()
+    }
+
+    fn get(&self, row: usize, column: usize) -> Option<f64> {
+        let number = self[(row, column)];
+        let value = cast(number).filter(|&value: &f64| cast(value) == Some(number))?;
+        if T::IS_FLOAT32 && value.fract() != 0.0 {
+            number.to_string().parse().ok()
+        } else {
+            Some(value)
+        }
+    }
+
+    fn points(&self, input: &Input) -> Result<Problem> {
+        from_array(&input.place, &self.view(), None)
+    }
+}
+
+pub(super) fn is_npy(content: &[u8]) -> bool {
+    content.starts_with(MAGIC)
+}
+
+/// The columns of the array that `--columns` picks, or all; and whether they are of booleans.
+pub(super) fn load(input: &Input, content: &[u8]) -> Result<(Box<dyn Array>, bool)> {
+    type Reader = fn(&Input, &[u8]) -> Result<Box<dyn Array>>;
+    // The library allocates and recurses as the header says, so the header is checked first.
+    let declared = match content[MAGIC.len()..] {
+        [1, _, a, b, ref rest @ ..] => rest.get(..u16::from_le_bytes([a, b]).into()),
+        [_, _, a, b, c, d, ref rest @ ..] => rest.get(..u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => None,
+    };
+    let declared = declared.ok_or_else(|| input.error("the .npy header is cut short"))?;
+    let not_numbers = || input.error("expected an array of plain integers, floats or booleans");
+    if declared.iter().filter(|byte| b"([{".contains(byte)).count() > 2 {
+        return Err(not_numbers());
+    }
+    let mut data = content;
+    let header =
+        Header::from_reader(&mut data).map_err(|_| input.error("the .npy header is malformed"))?;
+    let [rows, columns] = header.shape[..] else {
+        let shape = header.shape;
+        return Err(input.error(format!("expected two dimensions, found the shape {shape:?}")));
+    };
+    let kind = header.type_descriptor.as_string().and_then(|descriptor| descriptor.get(1..));
+    let (read, size): (Reader, usize) = match kind.unwrap_or_default() {
+        "b1" => (
+            |input, bytes| {
+                Ok(Box::new(picked::<bool>(input, bytes)?.mapv(<u8 as From<bool>>::from)))
+            },
+            1,
+        ),
+        "f8" => (boxed::<f64>, 8),
+        "f4" => (boxed::<f32>, 4),
+        "i8" => (boxed::<i64>, 8),
+        "i4" => (boxed::<i32>, 4),
+        "i2" => (boxed::<i16>, 2),
+        "i1" => (boxed::<i8>, 1),
+        "u8" => (boxed::<u64>, 8),
+        "u4" => (boxed::<u32>, 4),
+        "u2" => (boxed::<u16>, 2),
+        "u1" => (boxed::<u8>, 1),
+        _ => return Err(not_numbers()),
+    };
+    if rows.checked_mul(columns).and_then(|count| count.checked_mul(size)) != Some(data.len()) {
+        let cause = format!("the header says {rows} by {columns} numbers");
+        return Err(input.error(format!("{cause}, and {} bytes follow", data.len())));
+    }
+    Ok((read(input, content)?, kind == Some("b1")))
+}
+
+fn boxed<T: Coordinate + ReadableElement + 'static>(
+    input: &Input,
+    content: &[u8],
+) -> Result<Box<dyn Array>>
+where
+    Array2<T>: Array,
+{
+    Ok(Box::new(picked::<T>(input, content)?))
+}
+
+fn picked<T: Clone + ReadableElement>(input: &Input, content: &[u8]) -> Result<Array2<T>> {
+    let array = Array2::<T>::read_npy(content).map_err(|cause| input.error(cause.to_string()))?;
+    let picked = pick(input, &input.options.columns, &[], array.ncols())?;
+    Ok(if picked.is_empty() { array } else { array.select(Axis(1), &picked) })
+}

@@ -1,0 +1,78 @@
+//! From a file to an instance.
+
+use std::path::Path;
+
+use super::coordinates::Places;
+use super::{Format, Input, ReadOptions, evidence, graphs, matrix, npy, recognize};
+use crate::files;
+use crate::model::{Problem, Result, Run};
+
+/// Reads the instance in a file, or on standard input for `-`.
+pub(crate) fn read(path: &Path, options: &ReadOptions, run: &Run) -> Result<Problem> {
+    let (place, path, options) = (files::place(path), path.to_owned(), options.clone());
+    files::watched(&place, run, move |run| {
+        parse(&path, options.content(&path, run)?, &options, run)
+    })
+}
+
+/// The instance in `content`, which came from `path`.
+pub(crate) fn parse(
+    path: &Path,
+    content: Vec<u8>,
+    options: &ReadOptions,
+    run: &Run,
+) -> Result<Problem> {
+    let mut input = Input::new(path, options, run);
+    input.bytes = content.len();
+    let text;
+    let (format, mut problem) = if npy::is_npy(&content) {
+        read_array(&input, content)?
+    } else {
+        evidence::refuse_foreign(&input, &content)?;
+        text = input.decode(content)?;
+        input.text = &text;
+        recognize::read(&input)?
+    };
+    options.check_use(&input.place, Some(format))?;
+    // The readers of matrices swap the sides themselves, since either may have costs.
+    let is_matrix = matches!(format, Format::Incidence | Format::Distances);
+    if options.transpose && !is_matrix {
+        if problem.costs().iter().any(|&cost| cost != 1.0) {
+            return Err(input.error("--transpose would lose the costs of the sets"));
+        }
+        problem = problem.transposed();
+    }
+    if options.graph.is_some() && (is_matrix || format == Format::Mtx) {
+        problem = graphs::from_adjacency(&input, problem)?;
+    }
+    if let Some(asked) = options.kind.filter(|&kind| kind != problem.kind()) {
+        let stating = match format {
+            Format::Mps | Format::Lp | Format::Quadratic => Some("the model is"),
+            _ => (options.format == Some(Format::Spp)).then_some("--format spp means"),
+        };
+        if let Some(stating) = stating {
+            let own = problem.kind();
+            return Err(input.error(format!("{stating} a {own}, and --problem says {asked}")));
+        }
+        problem = problem.with_kind(asked);
+    }
+    problem.source.format = format.name();
+    problem.source.name = path.display().to_string();
+    problem.source.warnings = input.take_warnings();
+    Ok(problem)
+}
+
+fn read_array(input: &Input, content: Vec<u8>) -> Result<(Format, Problem)> {
+    let (array, is_boolean) = npy::load(input, &content)?;
+    drop(content);
+    let format =
+        input.options.format.map_or_else(|| evidence::of_array(input, &*array, is_boolean), Ok)?;
+    let problem = match format {
+        Format::Points => array.points(input),
+        Format::Incidence => matrix::from_array(input, &*array, None),
+        Format::Distances => matrix::from_array(input, &*array, Some(input.options.reach()?)),
+        Format::Coordinates => Places::in_array(input, &*array)?.into_problem(input),
+        _ => Err(input.error(format!("a .npy file holds no {format}"))),
+    };
+    Ok((format, problem?))
+}

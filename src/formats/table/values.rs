@@ -1,0 +1,44 @@
+//! What one cell holds.
+
+use super::decimal::Decimal;
+
+/// The value of `text` with a decimal point, and with a decimal comma.
+pub(super) fn readings(text: &str) -> (Option<Decimal>, Option<Decimal>) {
+    (Decimal::parse(text, '.'), Decimal::parse(text, ','))
+}
+
+/// Whether `text` is a number, `True` or `False`.
+pub(in crate::formats) fn is_number(text: &str) -> bool {
+    ["true", "false"].iter().any(|word| word.eq_ignore_ascii_case(text))
+        || text.parse::<i64>().is_ok()
+        || readings(text) != (None, None)
+}
+
+/// A whole number from 0. `2.0` is one.
+pub(in crate::formats) fn whole(text: &str) -> Option<usize> {
+    text.parse().ok().or_else(|| Decimal::parse(text, '.')?.to_integer()?.try_into().ok())
+}
+
+/// Whether `text` says yes or no.
+#[inline]
+pub(in crate::formats) fn bit(text: &str) -> Option<bool> {
+    let is_among = |words: [&str; 3]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    match text {
+        "0" | "0.0" | "0,0" => Some(false),
+        "1" | "1.0" | "1,0" => Some(true),
+        _ if is_among(["false", "no", "n"]) => Some(false),
+        _ if is_among(["true", "yes", "y"]) => Some(true),
+        _ => {
+            let value = fast_float2::parse(text).or_else(|_| text.replace(',', ".").parse::<f64>());
+            value.ok().filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0)
+        }
+    }
+}
+
+/// Whether `text` is what programs write where a number is missing.
+pub(in crate::formats) fn is_missing(text: &str) -> bool {
+    const MISSING: [&str; 9] = ["nan", "na", "n/a", "<na>", "null", "none", "inf", "infinity", ""];
+    let word = text.trim_start_matches(['-', '+']);
+    MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(word))
+        || (word.starts_with('#') && (word.ends_with(['!', '?']) || word == "#N/A"))
+}
