@@ -17,7 +17,10 @@ mod _native {
     #[pymodule_export]
     use crate::call::{DeviceError, LimitError, Watch};
     #[pymodule_export]
-    use crate::problem::{Problem, check_matrix, from_points, from_rows, read};
+    use crate::problem::{
+        Problem, check_matrix, choose_axes, choose_coordinates, from_coordinates, from_graph,
+        from_pairs, from_points, from_rows, reaches, read, roles,
+    };
     #[pymodule_export]
     use crate::run::{Report, run, verify};
     #[pymodule_export]

@@ -60,24 +60,97 @@ pub(crate) fn check_matrix(rows: f64, columns: f64, nonzeros: f64) -> PyResult<(
 }
 
 #[pyfunction]
+#[pyo3(signature = (starts, indices, columns, meaning = r#"{"matrix": false}"#))]
 pub(crate) fn from_rows(
     py: Python,
     starts: Input<u32>,
     indices: Input<u32>,
     columns: usize,
+    meaning: &str,
 ) -> PyResult<Problem> {
     let (starts, indices) = (starts.as_slice()?, indices.as_slice()?);
-    build(py, || arrays::from_rows(starts, indices, columns))
+    let meaning = serde_json::from_str(meaning).map_err(invalid)?;
+    build(py, || arrays::from_rows(starts, indices, columns, meaning))
+}
+
+#[pyfunction]
+pub(crate) fn from_pairs(
+    py: Python,
+    shape: (usize, usize),
+    rows: Input<u32>,
+    columns: Input<u32>,
+    meaning: &str,
+) -> PyResult<Problem> {
+    let (rows, columns) = (rows.as_slice()?, columns.as_slice()?);
+    let meaning = serde_json::from_str(meaning).map_err(invalid)?;
+    build(py, || arrays::from_pairs(shape, rows, columns, meaning))
+}
+
+#[pyfunction]
+pub(crate) fn from_graph(
+    py: Python,
+    vertices: usize,
+    ends: Input<u32>,
+    graph: &str,
+) -> PyResult<Problem> {
+    let (ends, graph) = (ends.as_slice()?, serde_json::from_value(graph.into()).map_err(invalid)?);
+    build(py, || arrays::from_graph(vertices, ends, graph))
+}
+
+#[pyfunction]
+pub(crate) fn from_coordinates(
+    py: Python,
+    demands: Input<f64>,
+    sites: Option<Input<f64>>,
+    is_globe: bool,
+    radius: f64,
+    watch: &Watch,
+) -> PyResult<Problem> {
+    let (demands, sites) = (demands.as_slice()?, sites.as_ref().map(Input::as_slice).transpose()?);
+    build(py, || arrays::from_coordinates(demands, sites, is_globe, radius, &watch.interrupt))
+}
+
+#[pyfunction]
+pub(crate) fn reaches<'py>(
+    py: Python<'py>,
+    distances: Input<f64>,
+    radius: f64,
+) -> PyResult<Array<'py, bool>> {
+    Ok(arrays::reaches(distances.as_slice()?, radius).map_err(exception)?.into_pyarray(py))
+}
+
+#[pyfunction]
+pub(crate) fn roles(names: Vec<String>) -> Vec<Option<String>> {
+    arrays::roles(&names)
+}
+
+/// The axes, or else a column that may be an axis or a value.
+#[pyfunction]
+pub(crate) fn choose_axes(
+    names: Vec<String>,
+    hold_numbers: Vec<bool>,
+) -> (Vec<usize>, Option<usize>) {
+    match arrays::choose_axes(&names, &hold_numbers) {
+        Ok(axes) => (axes, None),
+        Err(doubtful) => (Vec::new(), Some(doubtful)),
+    }
+}
+
+#[pyfunction]
+pub(crate) fn choose_coordinates(names: Vec<String>) -> Option<(Vec<usize>, bool)> {
+    arrays::choose_coordinates(&names)
 }
 
 #[pymethods]
 impl Problem {
+    #[pyo3(signature = (kind, costs, quadratic, names = None))]
     fn changed(
         &self,
         py: Python,
         kind: Option<&str>,
         costs: Option<Input<f64>>,
         quadratic: Option<(Input<u32>, Input<u32>, Input<f64>)>,
+        names: Option<(Vec<String>, Vec<String>)>,
     ) -> PyResult<Self> {
         let kind = serde_json::from_value(kind.into()).map_err(invalid)?;
         let costs = costs.as_ref().map(Input::as_slice).transpose()?;
@@ -85,7 +158,7 @@ impl Problem {
             Some((i, j, values)) => Some((i.as_slice()?, j.as_slice()?, values.as_slice()?)),
             None => None,
         };
-        build(py, || arrays::changed((*self.0).clone(), kind, costs, entries))
+        build(py, || arrays::changed((*self.0).clone(), kind, costs, entries, names))
     }
 
     fn source(&self) -> (&str, Vec<String>) {
@@ -125,5 +198,21 @@ impl Problem {
 
     fn column_names(&self) -> Option<Vec<String>> {
         arrays::column_names(&self.0)
+    }
+
+    fn row_names(&self) -> Vec<String> {
+        arrays::row_names(&self.0)
+    }
+
+    fn is_float32(&self) -> bool {
+        arrays::is_float32(&self.0)
+    }
+
+    fn reading(&self) -> String {
+        self.0.reading()
+    }
+
+    fn fingerprint(&self, py: Python) -> Option<Vec<u8>> {
+        py.detach(|| arrays::fingerprint(&self.0))
     }
 }

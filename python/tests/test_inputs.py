@@ -106,7 +106,11 @@ def corrupt():
 @pytest.mark.parametrize(
     ("make", "error", "message"),
     [
-        (lambda: tc.matrix(2 * A), ValueError, r"\[0, 0\] is 2, not 0 or 1"),
+        (
+            lambda: tc.matrix(2 * A),
+            ValueError,
+            r"\[0, 0\] is 2, not 0 or 1; distances need a radius",
+        ),
         (lambda: tc.matrix([[1, np.nan]]), ValueError, r"\[0, 1\] is nan"),
         (lambda: tc.matrix([1, 0]), ValueError, "expected a matrix"),
         (lambda: tc.matrix(corrupt()), ValueError, "indices|index"),
@@ -123,7 +127,7 @@ def corrupt():
         (lambda: tc.points([[1, np.nan]]), ValueError, r"\[0, 1\] is NaN"),
         (lambda: tc.points(XYZ * 1j), TypeError, "complex"),
         (lambda: tc.points(np.ma.masked_equal(XYZ, 4)), ValueError, "masked"),
-        (lambda: tc.points(pd.DataFrame({"x": [1], "id": ["a"]})), TypeError, "column 'id'"),
+        (lambda: tc.points(pd.DataFrame({"x": [1], "y": ["a"]})), TypeError, "column 'y'"),
         (lambda: tc.points(pd.DataFrame({"x": [2**60 + 1], "y": [0.5]})), ValueError, "rounded"),
         (lambda: tc.points([[2**60 + 1, 0.5]]), ValueError, "rounded"),
         (lambda: tc.matrix(A).lines(), ValueError, "not points"),

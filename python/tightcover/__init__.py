@@ -12,10 +12,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._commands import methods, speedup
+from ._graph import graph
+from ._matrix import matrix
 from ._native import VERSION, DeviceError, LimitError
-from ._problem import Problem, matrix, points, read
+from ._points import points
+from ._problem import Problem, read
 from ._result import Result, Verdict
 from ._run import bound, solve, verify
+from ._sets import sets
 from ._sweep import sweep
 
 if TYPE_CHECKING:
@@ -36,10 +40,12 @@ __all__ = [
     "Result",
     "Verdict",
     "bound",
+    "graph",
     "matrix",
     "methods",
     "points",
     "read",
+    "sets",
     "solve",
     "speedup",
     "sweep",

@@ -10,10 +10,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _options
-from ._options import Path
+from ._options import Path, Reading
 
 if TYPE_CHECKING:
     import pandas as pd
+    from typing_extensions import Unpack
 
 
 def _ask(command: str, *arguments: str) -> Any:
@@ -39,6 +40,7 @@ def speedup(
     iterations: int = 40,
     repeats: int = 5,
     threads: int | None = None,
+    **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """Times the same subgradient iterations on a plain loop and on each device, with a row each.
 
@@ -47,11 +49,15 @@ def speedup(
         iterations: How many iterations to time at once.
         repeats: How often to time them, after one warm-up.
         threads: The most threads that the CPU gets. By default, one for each core.
+        **reading: The keywords of `read`.
     """
     import pandas as pd
 
     counts = {"iterations": iterations, "repeats": repeats, "threads": threads}
     flags = [f"--{name}={count}" for name, count in counts.items() if count is not None]
+    for name, value in _options.reading(**reading).items():
+        text = ",".join(value) if isinstance(value, list) else value
+        flags.append(f"--{name}" if value is True else f"--{name}={text}")
     answer = _ask("speedup", *flags, "--", *_options.words(instances))
     for note in answer["notes"]:
         warnings.warn(note, stacklevel=2)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _native, _options
+from . import _arrays, _labels, _native, _options
+from ._labels import Labels
 from ._options import GraphProblem, Kind, Path
 from ._watch import watched
 
@@ -21,17 +24,32 @@ if TYPE_CHECKING:
 
     from ._arrays import Matrix
 
+    Costs: TypeAlias = ArrayLike | pd.Series[Any] | Mapping[Any, float]
+
+Recipe: TypeAlias = Callable[[], _native.Problem]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known of an instance that was made in memory, beside what the solver needs."""
+
+    rows: Labels | None = None
+    columns: Labels | None = None
+    rows_are_edges: bool = False
+    # The type of each axis of points.
+    dtypes: tuple[np.dtype[Any], ...] = ()
+
 
 class Problem:
-    """An instance, which never changes. `read`, `points` and `matrix` make one.
+    """An instance, which never changes. `read`, `points`, `matrix`, `sets` and `graph` make one.
 
     One that was read pickles as its path or spec, and any other as its arrays.
     """
 
     def __init__(
-        self, recipe: Callable[[], _native.Problem], built: _native.Problem | None = None
+        self, recipe: Recipe, built: _native.Problem | None = None, origin: Origin | None = None
     ) -> None:
-        self._recipe = recipe
+        self._recipe, self._origin = recipe, origin
         if built is not None:
             self._built = built
 
@@ -39,12 +57,25 @@ class Problem:
     def _built(self) -> _native.Problem:
         return self._recipe()
 
-    def __reduce__(self) -> tuple[type[Problem], tuple[Callable[[], _native.Problem]]]:
-        return Problem, (self._recipe,)
+    def __reduce__(self) -> tuple[type[Problem], tuple[Recipe, None, Origin | None]]:
+        recipe = self._recipe
+        # In another process, a path may lead to another file.
+        if self._origin is None and "_built" in vars(self) and self._fingerprint:
+            recipe = partial(_same, recipe, self._fingerprint)
+        return Problem, (recipe, None, self._origin)
+
+    @cached_property
+    def _fingerprint(self) -> bytes | None:
+        return self._built.fingerprint()
 
     def __repr__(self) -> str:
         sizes = f"{self.rows:,} rows, {self.columns:,} columns, {self.nonzeros:,} nonzeros"
         return f"<Problem {self._built.source()[0]}: {self.problem}, {sizes}>"
+
+    @property
+    def reading(self) -> str:
+        """The question that the instance asks, as one sentence in the terms of its input."""
+        return self._built.reading()
 
     @property
     def problem(self) -> Kind:
@@ -87,19 +118,38 @@ class Problem:
         return csr_array((entries[2], entries[:2]), shape=(self.columns, self.columns))
 
     def column_names(self) -> NDArray[np.object_]:
-        """What the input calls each column, so that `names[result.cover]` is in its terms."""
+        """What the input calls each column: its own labels if it is in memory, or else text."""
+        if self._origin and self._origin.columns is not None:
+            return self._origin.columns.astype(object)
         if (names := self._built.column_names()) is None:
             raise ValueError("the columns of this instance are lines; see `lines()`")
-        return np.array(names, dtype=object)
+        return _labels.objects(names)
+
+    def row_names(self) -> NDArray[np.object_]:
+        """What the input calls each row, likewise. An edge of a `graph` is a pair of vertices."""
+        if self._origin and self._origin.rows is not None:
+            return self._origin.rows.astype(object)
+        if self._origin and self._origin.rows_are_edges:
+            (starts, ends), names = self._built.rows(), self.column_names()
+            pairs = zip(names[ends[starts[:-1]]], names[ends[starts[1:] - 1]], strict=True)
+            return _labels.objects(list(pairs))
+        return _labels.objects(self._built.row_names())
 
     def points(self) -> pd.DataFrame:
-        """The coordinates of each row, if the instance is one of points."""
+        """The coordinates of each row, if the instance is one of points and lines."""
         import pandas as pd
 
         if (axes := self._built.axes()) is None:
-            raise ValueError("the rows of this instance are not points")
-        columns = [pd.to_numeric(pd.Series(labels)).to_numpy()[ranks] for _, labels, ranks in axes]
-        return pd.DataFrame(dict(enumerate(columns))).set_axis([axis[0] for axis in axes], axis=1)
+            raise ValueError("the rows of this instance are not points with lines through them")
+        origin = self._origin or Origin()
+        dtypes = origin.dtypes or [np.dtype("f4") if self._built.is_float32() else None] * len(axes)
+        columns = [
+            _values(labels, dtype)[ranks]
+            for (_, labels, ranks), dtype in zip(axes, dtypes, strict=True)
+        ]
+        index = None if origin.rows is None else pd.Index(origin.rows, copy=True)
+        frame = pd.DataFrame(dict(enumerate(columns)), index=index)
+        return frame.set_axis([axis[0] for axis in axes], axis=1)
 
     def lines(self) -> pd.DataFrame:
         """The coordinates of each column's line, with that of its free axis missing."""
@@ -108,50 +158,156 @@ class Problem:
         points = self.points()
         # Entry k of a point's row is its line along axis k.
         through = self._built.rows()[1].reshape(points.shape)
-        point, axis = np.zeros((2, self.columns), dtype=np.intp)
+        point, free = np.zeros((2, self.columns), dtype=np.intp)
         point[through] = np.arange(len(points))[:, None]
-        axis[through] = np.arange(points.shape[1])
-        lines = points.convert_dtypes().iloc[point].set_axis(pd.RangeIndex(self.columns))
-        return lines.mask(axis[:, None] == np.arange(points.shape[1]))
+        free[through] = np.arange(points.shape[1])
+        columns = {}
+        for axis, (_, column) in enumerate(points.items()):
+            values = column.to_numpy()[point]
+            kept: Any = object if values.dtype == object else None
+            columns[axis] = pd.array(values, dtype=kept)
+            columns[axis][free == axis] = pd.NA
+        return pd.DataFrame(columns).set_axis(points.columns, axis=1)
 
     def replace(
         self,
         *,
-        costs: ArrayLike | None = None,
+        costs: Costs | None = None,
         quadratic: Matrix | None = None,
         problem: Kind | None = None,
     ) -> Problem:
-        """The same matrix with other costs, or as another problem. The arguments are `matrix`'s."""
-        if costs is None and quadratic is None and problem in (None, self.problem):
-            return self
+        """The same matrix with other costs, or as another problem. The arguments are `matrix`'s.
+
+        The labels of a Series, a dict or a DataFrame must be the `column_names()`, or for lines
+        the index of `lines()`, in any order.
+        """
+        return self._changed(self._origin, costs, quadratic, problem)
+
+    def _changed(
+        self, origin: Origin | None, costs: Any, quadratic: Any, problem: Kind | None
+    ) -> Problem:
+        """As `replace`, and with the labels of `origin`."""
+        costs, quadratic = _labels.labelled(costs), _labels.labelled(quadratic)
+        if origin and origin.columns is None and not origin.dtypes:
+            labels = _labels.adopted(costs, quadratic, self.columns)
+            origin = origin if labels is None else replace(origin, columns=labels)
+        places = partial(self._places, origin)
+        if isinstance(costs, Mapping):
+            order = places("costs", _labels.objects(costs))
+            costs = _arrays.floats("costs", list(costs.values()))[order]
+        elif _labels.is_pandas(costs, "Series"):
+            costs = _arrays.floats("costs", costs)[places("costs", _labels.of_index(costs.index))]
+        elif costs is not None:
+            costs = _arrays.floats("costs", costs)
         entries = None
         if quadratic is not None:
             shape, rows, columns, values = _arrays.entries("quadratic", quadratic)
             if shape != (self.columns, self.columns):
                 raise ValueError(f"quadratic: its shape is {shape}, for {self.columns} columns")
+            if _labels.is_pandas(quadratic, "DataFrame"):
+                rows, columns = (
+                    np.argsort(places("quadratic", side)).astype(np.uint32)[at]
+                    for side, at in zip(_labels.of_square(quadratic), [rows, columns], strict=True)
+                )
             entries = rows, columns, values
-        linear = None if costs is None else _arrays.floats("costs", costs)
-        changes = _options.kind(problem), linear, entries
-        return Problem(partial(_changed, self._recipe, changes), self._built.changed(*changes))
+        is_same = origin is self._origin
+        if is_same and costs is None and entries is None and problem in (None, self.problem):
+            return self
+        names = self._texts(origin) if origin and not is_same else None
+        changes = _options.kind(problem), costs, entries, names
+        if costs is None and entries is None and not names and problem == self.problem:
+            return Problem(self._recipe, self._built, origin)
+        recipe = partial(_changed, self._recipe, changes)
+        return Problem(recipe, self._built.changed(*changes), origin)
+
+    def _places(self, origin: Origin | None, name: str, given: Labels) -> NDArray[np.intp]:
+        """Where each column stands among the `given` labels."""
+        if origin and origin.columns is not None:
+            return _labels.places(name, given, origin.columns.tolist())
+        names = None if origin else self._built.column_names()
+        if names is None:
+            return _labels.places(name, given, list(range(self.columns)))
+        return _labels.places_by_text(name, given, names)
+
+    def _texts(self, origin: Origin) -> tuple[list[str], list[str]] | None:
+        """The labels as text, for reports and files, unless they are the positions."""
+        rows, columns = (
+            [] if labels is None or _labels.are_positions(labels) else _labels.texts(labels)
+            for labels in [None if origin.dtypes else origin.rows, origin.columns]
+        )
+        if columns and not rows:
+            # Beside columns with names, the solver would number the rows from 1.
+            rows = _labels.texts(np.arange(self.rows))
+        return (rows, columns) if rows else None
 
 
-def _changed(recipe: Callable[[], _native.Problem], changes: Any) -> _native.Problem:
-    return recipe().changed(*changes)
+def _values(labels: list[str], dtype: np.dtype[Any] | None) -> NDArray[Any]:
+    """Distinct coordinates as numbers of the `dtype` that they came in, or of one that fits."""
+    if dtype is not None:
+        return np.fromiter(map(float if dtype.kind == "f" else int, labels), dtype, len(labels))
+    if not set("".join(labels)) & {".", "e"}:
+        wholes = _labels.objects([int(label) for label in labels])
+        return wholes.astype(np.int64) if abs(wholes).max(initial=0) < 2**63 else wholes
+    values = np.fromiter(map(float, labels), float, len(labels))
+    large = np.flatnonzero(abs(values) >= _arrays.EXACT)
+    keeps_wholes = all(Decimal(labels[at]) == Decimal(str(values[at])) for at in large)
+    if keeps_wholes and (np.diff(values) > 0).all():
+        return values
+    return _labels.objects([Decimal(label) for label in labels])
+
+
+def _aligned(value: Any) -> Any:
+    """`value` with arrays that Rust can read. Dask unpickles them at any offset in a buffer."""
+    if isinstance(value, tuple):
+        return tuple(map(_aligned, value))
+    return np.require(value, requirements=["A", "C"]) if isinstance(value, np.ndarray) else value
+
+
+# Stored pickles name the functions from here to `_from_coordinates`, with their arguments.
+def _changed(recipe: Recipe, changes: Any) -> _native.Problem:
+    return recipe().changed(*_aligned(changes))
+
+
+def _same(recipe: Recipe, fingerprint: bytes) -> _native.Problem:
+    built = recipe()
+    if built.fingerprint() != fingerprint:
+        name = built.source()[0]
+        raise ValueError(f"{name}: this is not the file that the Problem was read from")
+    return built
 
 
 def _read(name: str, options: str) -> _native.Problem:
     return watched(lambda watch: _native.read(name, options, watch))
 
 
-def _from_points(numbers: NDArray[Any], names: list[str]) -> _native.Problem:
-    return _native.from_points(numbers, names)
+def _from_points(*arguments: Any) -> _native.Problem:
+    return _native.from_points(*_aligned(arguments))
 
 
-def _from_rows(starts: _arrays.Indices, indices: _arrays.Indices, columns: int) -> _native.Problem:
-    return _native.from_rows(starts, indices, columns)
+def _from_rows(*arguments: Any) -> _native.Problem:
+    return _native.from_rows(*_aligned(arguments))
 
 
-def recipe_for(name: str, reading: dict[str, object]) -> Callable[[], _native.Problem]:
+def _from_pairs(*arguments: Any) -> _native.Problem:
+    return _native.from_pairs(*_aligned(arguments))
+
+
+def _from_graph(*arguments: Any) -> _native.Problem:
+    return _native.from_graph(*_aligned(arguments))
+
+
+def _from_coordinates(*arguments: Any) -> _native.Problem:
+    return watched(partial(_native.from_coordinates, *_aligned(arguments)))
+
+
+def made(
+    recipe: Recipe, origin: Origin, problem: Kind, costs: Any = None, quadratic: Any = None
+) -> Problem:
+    """What `recipe` makes, with labels and costs."""
+    return Problem(recipe, recipe())._changed(origin, costs, quadratic, problem)
+
+
+def recipe_for(name: str, reading: dict[str, object]) -> Recipe:
     return partial(_read, name, json.dumps(reading))
 
 
@@ -173,6 +329,11 @@ def read(
         format: The file's format, where its content and name leave it open.
         problem: "cover", "partition" or "packing", where the file does not say.
         columns: The columns of a table to read, by name or by number from 1.
+        transpose: Swap what is to be covered with what covers it.
+        radius: The file holds distances or coordinates, and a site covers the demands this near or
+            nearer: in kilometres, for latitude and longitude.
+        sites: A file with the coordinates of the sites. By default they are the demands.
+        graph: "vertex-cover" or "domination": what to find in a graph.
     """
     recipe = recipe_for(
         _options.word(instance),
@@ -190,35 +351,3 @@ def read(
     for assumption in built.source()[1]:
         warnings.warn(assumption, stacklevel=2)
     return Problem(recipe, built)
-
-
-def points(coordinates: ArrayLike | pd.DataFrame, *, problem: Kind = "cover") -> Problem:
-    """Points to cover with axis-parallel lines, each of which costs 1.
-
-    Args:
-        coordinates: An (n, d) array or a DataFrame, with 2 to 8 axes. A coordinate is a label: any
-            number, compared by value. Each point is a row, repeated ones too.
-        problem: "cover", "partition" or "packing".
-    """
-    recipe = partial(_from_points, *_arrays.coordinates(coordinates))
-    return Problem(recipe, recipe()).replace(problem=problem)
-
-
-def matrix(
-    a: Matrix,
-    costs: ArrayLike | None = None,
-    *,
-    quadratic: Matrix | None = None,
-    problem: Kind = "cover",
-) -> Problem:
-    """An instance with the objective `cx + x'Dx`. Its rows and columns are numbered from 0.
-
-    Args:
-        a: The 0/1 matrix, rows by columns: scipy sparse, dense, or a DataFrame of either kind.
-        costs: c, with a number from 0 up for each column. By default they are all 1.
-        quadratic: D, columns by columns, sparse or dense. It need not be symmetric or convex.
-        problem: "cover" and "partition" minimise, with each row covered at least or exactly once.
-            "packing" maximises, with each row covered at most once.
-    """
-    recipe = partial(_from_rows, *_arrays.pattern(a))
-    return Problem(recipe, recipe()).replace(costs=costs, quadratic=quadratic, problem=problem)

@@ -93,11 +93,18 @@ class Result:
         """The report, as `--json` prints it."""
         return dict(json.loads(self._json))
 
+    def chosen(self) -> list[Any]:
+        """The cover in the terms of the input: the `column_names()` of its columns."""
+        return list(self.source.column_names()[self._cover()])
+
     def lines(self) -> pd.DataFrame:
         """The lines of a point cover, each with the coordinate of its free axis missing."""
+        return self.source.lines().iloc[self._cover()]
+
+    def _cover(self) -> NDArray[np.int64]:
         if self.cover is None:
             raise ValueError("this result has no cover")
-        return self.source.lines().iloc[self.cover]
+        return self.cover
 
     def write_certificate(self, path: Path) -> None:
         """Writes the proof that `verify` checks, compressed if the name says so."""

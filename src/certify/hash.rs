@@ -6,7 +6,7 @@ use crate::model::Problem;
 
 /// A name for the matrix, costs and kind of `problem`, whatever file they came from. Stored
 /// certificates hold it, so its recipe in docs/certificates.md must never change.
-pub(super) fn instance_hash(problem: &Problem) -> String {
+pub(crate) fn instance_hash(problem: &Problem) -> String {
     const CHUNK: usize = 1 << 16;
     let mut hasher = Sha256::new();
     hasher.update(format!(

@@ -3,7 +3,7 @@
 use crate::model::Space;
 
 /// What a column holds, going by its name.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Axis,
     Latitude,

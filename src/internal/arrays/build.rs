@@ -1,0 +1,244 @@
+//! Instances from flat arrays. Their rows and columns are numbered from 0.
+
+use ndarray::ArrayView2;
+
+use crate::files::check_size;
+use crate::formats::points_from_array;
+use crate::model::{
+    Col, ColumnNames, Error, GraphProblem, Interrupt, Kind, MAX_COST, Noun, Problem, Quadratic,
+    Radius, Result, Row, Space, Terms,
+};
+
+/// The coordinates of points, one point after another.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum Coordinates<'a> {
+    F32(&'a [f32]),
+    F64(&'a [f64]),
+    I64(&'a [i64]),
+    U64(&'a [u64]),
+}
+
+/// The points at `coordinates`, with a name for each axis.
+///
+/// # Errors
+///
+/// If a coordinate is not finite, or there are too few or too many axes.
+pub fn from_points(coordinates: Coordinates, names: Vec<String>) -> Result<Problem> {
+    fn table<T>(flat: &[T], axes: usize) -> Result<ArrayView2<'_, T>> {
+        check_size("array", (flat.len() / axes.max(1)) as f64, 0.0, flat.len() as f64)?;
+        ArrayView2::from_shape((flat.len() / axes.max(1), axes), flat)
+            .map_err(|cause| Error::input("array", cause.to_string()))
+    }
+    let axes = names.len();
+    match coordinates {
+        Coordinates::F32(flat) => points_from_array(&table(flat, axes)?, Some(names)),
+        Coordinates::F64(flat) => points_from_array(&table(flat, axes)?, Some(names)),
+        Coordinates::I64(flat) => points_from_array(&table(flat, axes)?, Some(names)),
+        Coordinates::U64(flat) => points_from_array(&table(flat, axes)?, Some(names)),
+    }
+}
+
+/// Refuses a matrix that the indices or the memory cannot hold.
+///
+/// # Errors
+///
+/// In that case.
+pub fn check_matrix(rows: f64, columns: f64, nonzeros: f64) -> Result<()> {
+    check_size("matrix", rows, columns, nonzeros)
+}
+
+/// What the nonzeros of an instance stand for.
+#[derive(Clone, Debug, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Meaning {
+    /// The ones of a matrix, and whether it was transposed.
+    Matrix(bool),
+    /// Members of sets: where the input has the elements and the sets, and whether the sets are
+    /// the ones to be covered.
+    Sets(String, String, bool),
+    /// Distances within a radius, and where the input has the demands and the sites.
+    Distances(f64, String, String),
+}
+
+impl Meaning {
+    fn give(self, problem: Problem) -> Result<Problem> {
+        let (name, terms) = match self {
+            Self::Matrix(false) => ("matrix", Terms::plain("row", "column")),
+            Self::Matrix(true) => ("matrix", Terms::plain("column", "row")),
+            Self::Sets(elements, sets, is_transposed) => {
+                let (a, b) = (Noun::new("element", elements), Noun::new("set", sets));
+                ("sets", if is_transposed { Terms::new(b, a) } else { Terms::new(a, b) })
+            }
+            Self::Distances(radius, demands, sites) => {
+                ("distances", Radius::new(radius)?.terms(&demands, &sites))
+            }
+        };
+        Ok(called(name, problem.with_terms(terms)))
+    }
+}
+
+fn called(name: &'static str, mut problem: Problem) -> Problem {
+    (problem.source.name, problem.source.format) = (name.into(), name);
+    problem.names = ColumnNames::From(0);
+    problem
+}
+
+fn check_indices(place: &str, indices: &[u32], count: usize) -> Result<()> {
+    match indices.iter().find(|&&index| index as usize >= count) {
+        Some(index) => Err(Error::input(place, format!("the index {index} is not below {count}"))),
+        None => Ok(()),
+    }
+}
+
+/// The matrix whose row `i` has `indices[starts[i]..starts[i + 1]]`, with unit costs.
+///
+/// # Errors
+///
+/// If an index is out of range.
+pub fn from_rows(
+    starts: &[u32],
+    indices: &[u32],
+    columns: usize,
+    meaning: Meaning,
+) -> Result<Problem> {
+    if !starts.is_sorted() || starts.last().is_none_or(|&end| end as usize != indices.len()) {
+        return Err(Error::input("matrix", "its index pointers do not match its indices"));
+    }
+    let rows = starts.windows(2).map(|ends| &indices[ends[0] as usize..ends[1] as usize]);
+    meaning.give(Problem::new(vec![1.0; columns], rows)?)
+}
+
+/// The matrix of this `shape` with a nonzero at each of `rows` and `columns`, with unit costs.
+///
+/// # Errors
+///
+/// If an index is out of range, or the matrix is too large.
+pub fn from_pairs(
+    (height, width): (usize, usize),
+    rows: &[u32],
+    columns: &[u32],
+    meaning: Meaning,
+) -> Result<Problem> {
+    check_size("pairs", height as f64, width as f64, rows.len() as f64)?;
+    check_indices("pairs", rows, height)?;
+    check_indices("pairs", columns, width)?;
+    let pairs = rows.iter().zip(columns).map(|(&row, &column)| (Row(row), Col(column)));
+    meaning.give(Problem::from_pairs(height, width, pairs.collect()))
+}
+
+/// The `problem` on the graph whose edges have these `ends`, two after two.
+///
+/// # Errors
+///
+/// If an index is out of range, or the graph is too large.
+pub fn from_graph(vertices: usize, ends: &[u32], problem: GraphProblem) -> Result<Problem> {
+    let rows = vertices.max(ends.len() / 2);
+    check_size("graph", rows as f64, vertices as f64, (ends.len() + vertices) as f64)?;
+    check_indices("graph", ends, vertices)?;
+    let edges = ends.as_chunks().0.iter().map(|&[u, v]| (Col(u), Col(v))).collect();
+    Ok(called("graph", Problem::from_graph(vertices, edges, problem)))
+}
+
+/// Whether each of `distances` is within `radius`, up to the first that is no distance.
+///
+/// # Errors
+///
+/// If the radius is out of range.
+pub fn reaches(distances: &[f64], radius: f64) -> Result<Vec<bool>> {
+    let radius = Radius::new(radius)?;
+    Ok(distances.iter().map_while(|&distance| radius.reaches(distance)).collect())
+}
+
+/// The `demands`, covered by the `sites` within `radius`, or else by each other. Each has three
+/// coordinates: if `is_globe`, its latitude, its longitude and 0.
+///
+/// # Errors
+///
+/// If a coordinate or the radius is out of range, the instance is too large, or on an `interrupt`.
+pub fn from_coordinates(
+    demands: &[f64],
+    sites: Option<&[f64]>,
+    is_globe: bool,
+    radius: f64,
+    interrupt: &Interrupt,
+) -> Result<Problem> {
+    fn checked<'a>(place: &str, flat: &'a [f64], space: Space) -> Result<&'a [[f64; 3]]> {
+        for (at, &value) in flat.iter().enumerate() {
+            if let Some(fault) = space.fault(at % 3, value) {
+                return Err(Error::input(format!("{place}, row {}", at / 3), fault));
+            }
+        }
+        Ok(flat.as_chunks().0)
+    }
+    let space = if is_globe { Space::Globe } else { Space::Flat };
+    let demands = checked("points", demands, space)?;
+    let sites = sites.map_or(Ok(demands), |sites| checked("sites", sites, space))?;
+    let check = |nonzeros| {
+        if interrupt.is_triggered() {
+            return Err(Error::Interrupted);
+        }
+        check_size("points", demands.len() as f64, sites.len() as f64, nonzeros)
+    };
+    check(0.0)?;
+    let problem = Problem::from_coordinates(demands, sites, (space, Radius::new(radius)?), &check)?;
+    Ok(called("coordinates", problem))
+}
+
+/// The row, column and value of each entry of a matrix.
+pub type Entries<'a> = (&'a [u32], &'a [u32], &'a [f64]);
+
+/// `problem` with whichever are given replaced: its kind, its costs, its quadratic costs, whose
+/// repeated entries add up, and the names of its rows and of its columns.
+///
+/// # Errors
+///
+/// If a cost or an index is out of range, or a sum would be rounded.
+pub fn changed(
+    mut problem: Problem,
+    kind: Option<Kind>,
+    costs: Option<&[f64]>,
+    quadratic: Option<Entries>,
+    names: Option<(Vec<String>, Vec<String>)>,
+) -> Result<Problem> {
+    let count = problem.column_count();
+    if let Some((rows, columns)) = names {
+        if ![0, problem.row_count()].contains(&rows.len()) || ![0, count].contains(&columns.len()) {
+            return Err(Error::input("names", "there is not one for each row and column"));
+        }
+        problem = problem.with_names(rows, columns);
+    }
+    if let Some(costs) = costs {
+        if costs.len() != count {
+            let cause = format!("there are {} for {count} columns", costs.len());
+            return Err(Error::input("costs", cause));
+        }
+        if let Some(at) = costs.iter().position(|cost| !(0.0..=MAX_COST).contains(cost)) {
+            let cause = format!("[{at}] is {:?}, not between 0 and {MAX_COST:e}", costs[at]);
+            return Err(Error::input("costs", cause));
+        }
+        // Adding zero turns -0 into 0.
+        problem = problem.with_costs(costs.iter().map(|cost| cost + 0.0).collect());
+    }
+    if let Some((rows, columns, values)) = quadratic {
+        check_size("quadratic", 0.0, count as f64, 4.0 * values.len() as f64)?;
+        let entries = rows.iter().zip(columns).zip(values).map(|((&i, &j), &value)| {
+            let cause = if i.max(j) as usize >= count {
+                format!("[{i}, {j}] is outside {count} by {count}")
+            } else if (-MAX_COST..=MAX_COST).contains(&value) {
+                return Ok((Col(i), Col(j), value));
+            } else {
+                format!("[{i}, {j}] is {value:?}, not between -{MAX_COST:e} and {MAX_COST:e}")
+            };
+            Err(Error::input("quadratic", cause))
+        });
+        let mut entries: Vec<_> = entries.collect::<Result<_>>()?;
+        if let Some((Col(i), Col(j))) = Quadratic::lossy_repeat(&mut entries) {
+            let cause = format!("the sum of the entries at [{i}, {j}] would be rounded");
+            return Err(Error::input("quadratic", cause));
+        }
+        problem = problem.with_quadratic(Quadratic::new(count, entries));
+    }
+    let kind = kind.unwrap_or(problem.kind());
+    Ok(problem.with_kind(kind))
+}
