@@ -1,5 +1,7 @@
-//! Imports point down the layers of docs/architecture.md, never up or sideways.
+//! Imports point down the layers of docs/architecture.md, never up or sideways, and never in
+//! a circle.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -65,4 +67,63 @@ fn imports_point_down() {
 fn imports_are_found_in_every_form() {
     let code = "use crate::{a, b::C};\n// crate::c\nlet x = crate::d::f();";
     assert_eq!(imports(code), ["a", "b", "d"]);
+}
+
+/// The first name of each path that follows `prefix` in `code`, outside its tests.
+fn words_after<'a>(code: &'a str, prefix: &str) -> Vec<&'a str> {
+    let code = code.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    let path = |rest: &'a str| match rest.strip_prefix('{') {
+        Some(list) => list.split(';').next().unwrap().split(',').collect(),
+        None => vec![rest],
+    };
+    let word = |name: &'a str| name.trim().split(|c: char| !c.is_alphanumeric() && c != '_').next();
+    code.split(prefix).skip(1).flat_map(path).filter_map(word).collect()
+}
+
+/// For each module in `folder`, the others there that it uses. What `mod.rs` only passes on counts
+/// as the module's that defines it.
+fn uses_within(folder: &Path) -> BTreeMap<String, BTreeSet<String>> {
+    let parent = fs::read_to_string(folder.join("mod.rs")).unwrap();
+    let mut codes = BTreeMap::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        let file = if path.is_dir() { path.join("mod.rs") } else { path };
+        if name != "mod" && name != "tests" {
+            codes.insert(name, fs::read_to_string(file).unwrap());
+        }
+    }
+    let home = |word: &str| {
+        let defines = |name: &&String| {
+            *name == word || words_after(&parent, &format!("{name}::")).contains(&word)
+        };
+        codes.keys().find(defines).cloned()
+    };
+    let uses = |code| words_after(code, "use super::").into_iter().filter_map(home).collect();
+    codes.iter().map(|(name, code)| (name.clone(), uses(code))).collect()
+}
+
+#[test]
+fn no_modules_import_each_other() {
+    let files = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    let mut circles = Vec::new();
+    for file in files.iter().filter(|file| file.ends_with("mod.rs")) {
+        let mut uses = uses_within(file.parent().unwrap());
+        // Whatever uses nothing that is left lies on no circle.
+        while let Some(leaf) = uses
+            .keys()
+            .find(|name| {
+                uses[*name].iter().all(|other| !uses.contains_key(other) || other == *name)
+            })
+            .cloned()
+        {
+            uses.remove(&leaf);
+        }
+        while let Some(root) =
+            uses.keys().find(|name| uses.values().all(|used| !used.contains(*name))).cloned()
+        {
+            uses.remove(&root);
+        }
+        circles.extend((!uses.is_empty()).then(|| format!("{}: {uses:?}\n", file.display())));
+    }
+    assert!(circles.is_empty(), "{}", circles.concat());
 }

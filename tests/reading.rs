@@ -211,7 +211,7 @@ fn a_graph_is_the_same_in_every_format() {
 fn the_reading_is_in_the_terms_of_the_input() {
     for (call, text, reading) in [
         (
-            "a radius=15",
+            "a radius=15 format=distances",
             ",A,B\nu,1,20\nv,9,9\nw,0,0\n",
             "Cover 3 demands (rows) with 2 sites (columns) within 15",
         ),
@@ -235,6 +235,7 @@ fn a_reading_that_merely_fits_is_refused_with_the_flag() {
         ("a.txt", "1 2\n2 3\n3 1\n", "--format edges"),
         ("a.txt", "4 3\n1 2\n2 3\n3 4\n", "--format edges"),
         ("a.txt", "4 3\n2 1 2\n3 1 3 4\n2 2 4\n", "count"),
+        ("a.txt", "3\n4\n1 2\n3\n2 3\n1\n", "count"),
         ("a.txt", "1 2 3\n2 4 5\n1 3 5\n", "--format lists"),
         ("a.txt", "1 0 1\n0 1 1\n1 1 0\n", "--format incidence"),
         ("a.csv", ",x1,x2,x3\nu,1,0,1\nv,0,1,1\n", "--format incidence"),
@@ -266,15 +267,15 @@ fn damage_is_refused_at_its_place() {
             ",A,B\nu,1,0\nv,,1\n",
             "line 3: the cell in column `A` is empty",
         ),
-        ("a.csv radius=1", ",A,B\nu,1,0\nv,NaN,1\n", "line 3: expected a number"),
-        ("a.csv radius=1", ",A,B\nu,1,0\nv,-1,1\n", "line 3: expected a distance"),
+        ("a.csv radius=1 format=distances", ",A,B\nu,1,0\nv,NaN,1\n", "line 3: expected a number"),
+        ("a.csv radius=1 format=distances", ",A,B\nu,1,0\nv,-1,1\n", "line 3: expected a distance"),
         ("a.csv radius=1", "lat,lon\n10,10\n91,10\n", "line 3: the latitude 91"),
         ("a.csv radius=1 sites=lat,lon\n1,1", "x,y\n1,1\n", "and the sites"),
         ("a.json", "{\"A\": [1,\n2,]}", "line 2: malformed JSON"),
         ("a.json", "{\"A\": [1],\n\"B\": [null]}", "line 2: expected a name or a number"),
         ("a.graph format=metis", "3 2\n2\n1 3\n1\n", "both its ends"),
         ("a.txt format=edges", "5 9\n1 2\n2 3\n3 4\n", "count line"),
-        ("a.txt format=edges", "1 2\n2 3 4 5\n", "line 2: expected two vertices"),
+        ("a.txt format=edges", "1 2\n1 3\n2 3 4 5\n", "line 3: expected two vertices"),
     ]);
     let message = read("a.csv", b"set,element\nA,Zo\xeb\n").unwrap_err().to_string();
     assert!(message.contains("line 2: this is not UTF-8"), "{message}");

@@ -196,7 +196,7 @@ fn a_failure_is_a_record_and_folders_are_searched() {
     let folder = Folder::new();
     fs::create_dir_all(folder.path("deep")).unwrap();
     for (name, text) in
-        [("deep/a.csv", "1,1,1\n2,2,2\n"), ("empty", ""), (".hidden", ""), ("README", "")]
+        [("deep/a.csv", "x,y,z\n1,1,1\n2,2,2\n"), ("empty", ""), (".hidden", ""), ("README", "")]
     {
         fs::write(folder.path(name), text).unwrap();
     }

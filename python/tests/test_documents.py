@@ -33,10 +33,13 @@ def test_the_notebooks_run_at_small_size(name, pictures, tmp_path, monkeypatch):
     assert "runs failed" not in outputs
 
 
-def test_a_notebook_shows_a_bar_and_its_stop_button_returns_the_best_so_far(tmp_path, monkeypatch):
+def test_a_notebook_shows_a_bar_and_its_stop_button_keeps_the_best_so_far(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     code = "import tightcover as tc; tc.bound('grid:30^3,p=0.13', time_limit=100, threads=1)"
-    notebook, bars = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), []
+    cells = [
+        nbformat.v4.new_code_cell(text) for text in (code, "import sys; sys.last_value.result")
+    ]
+    notebook, bars = nbformat.v4.new_notebook(cells=cells), []
 
     class Impatient(nbclient.NotebookClient):
         def process_message(self, message, *place):
@@ -46,7 +49,7 @@ def test_a_notebook_shows_a_bar_and_its_stop_button_returns_the_best_so_far(tmp_
                 bars.append(html)
             return super().process_message(message, *place)
 
-    Impatient(notebook).execute()
-    bar, result = (output["data"] for output in notebook.cells[0].outputs)
-    assert bars[0].startswith("<progress value=") and bar == {"text/html": ""}
-    assert "interrupted" in result["text/plain"]
+    Impatient(notebook, allow_errors=True).execute()
+    (bar, error), (result,) = (cell.outputs for cell in notebook.cells)
+    assert bars[0].startswith("<progress value=") and bar["data"] == {"text/html": ""}
+    assert error["ename"] == "KeyboardInterrupt" and "interrupted" in result["data"]["text/plain"]

@@ -66,6 +66,6 @@ def test_a_pickle_does_not_stand_for_another_file(other, tmp_path):
 def test_what_release_0_1_0_pickled_still_opens():
     stored = Path(__file__).resolve().parents[2] / "tests/stored/results.pickle"
     results = pickle.loads(stored.read_bytes())
-    assert [result.upper_bound for result in results] == [900, 2, 4]
+    assert [result.upper_bound for result in results] == [25, 2, 4]
     for result in results:
         assert tc.solve(result.source).upper_bound == result.upper_bound

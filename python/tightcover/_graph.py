@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -55,7 +55,7 @@ def graph(
         ends, labels = _of_neighbours(dict(edges.adjacency()))
     elif isinstance(costs, str):
         raise ValueError("graph: only a networkx graph has attributes to name as costs")
-    elif isinstance(edges, Mapping):
+    elif isinstance(edges, Mapping) and not isinstance(edges, Set):  # networkx's edges are both.
         ends, labels = _of_neighbours(edges)
     elif isinstance(edges, np.ndarray) or _labels.is_pandas(edges, "DataFrame"):
         ends, labels = _of_table(edges, columns)

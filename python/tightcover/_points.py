@@ -94,7 +94,8 @@ def _with_lines(value: Any, columns: Columns | None, problem: Kind) -> Problem:
         names, dtypes = [""] * array.shape[1], [_wide(array)] * array.shape[1]
     if array.dtype.kind == "f":
         # The shortest decimal of a large float is not the integer that it holds.
-        large = abs(array).max(axis=0, initial=0) >= 2.0 ** np.finfo(_wide(array)).nmant
+        sizes = abs(array).max(axis=0, initial=0).astype(_wide(array))
+        large = sizes >= 2.0 ** np.finfo(_wide(array)).nmant
         dtypes = [_wide(array) if large[axis] else dtype for axis, dtype in enumerate(dtypes)]
     if rows is not None and _labels.are_positions(rows):
         rows = None

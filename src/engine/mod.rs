@@ -6,6 +6,8 @@ mod job;
 mod plan;
 mod report;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 pub use input::read;
 pub use job::Job;

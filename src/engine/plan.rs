@@ -141,7 +141,7 @@ impl Plan {
         match (&self.lower, &self.upper) {
             (Choice::Auto, Choice::Auto) => return auto(context, both),
             (Choice::Named(method, step), _) => {
-                run_named(method, step, Side::Lower, &bounding.leaving(&[Task::Repair]))?
+                run_named(method, step, Side::Lower, &bounding.leaving(&[Task::Repair]))?;
             }
             _ => auto(&bounding, Goal::Bound)?,
         }
@@ -157,7 +157,7 @@ impl Plan {
 
 /// Runs a named method, unless even its setup would outlast the time limit.
 fn run_named(method: &Method, step: &Step, side: Side, context: &Context) -> Result<()> {
-    if !context.has_time_for(&[Task::Load]) {
+    if !context.has_time_for(&[Task::Load, Task::Pass]) {
         return Ok(());
     }
     context.board.stage(method.name, side.name(), || step(context))

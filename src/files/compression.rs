@@ -87,13 +87,14 @@ pub(super) fn write(
         body(&mut buffered)?;
         buffered.into_inner().map_err(io::IntoInnerError::into_error)
     }
-    // Quick levels: a certificate is written while the user waits.
+    // Quick levels: a certificate is written while the user waits. With a small window the
+    // speed is even, too, so that a sample foretells the time.
     let out = match compression {
         None => fill(out, body)?,
         Some(Compression::Gzip) => {
             fill(flate2::write::GzEncoder::new(out, flate2::Compression::new(3)), body)?.finish()?
         }
-        Some(Compression::Xz) => fill(liblzma::write::XzEncoder::new(out, 1), body)?.finish()?,
+        Some(Compression::Xz) => fill(liblzma::write::XzEncoder::new(out, 0), body)?.finish()?,
         Some(Compression::Zstd) => {
             let mut encoder = zstd::Encoder::new(out, 3)?;
             encoder.include_checksum(true)?;

@@ -35,7 +35,7 @@ fn named(input: &Input, names: Spellings, edges: Vec<(Col, Col)>) -> Result<Prob
 pub(super) fn read_edges(mut table: Table) -> Result<Problem> {
     let (input, picked) = (table.input, table.picked()?);
     let ends = [picked.clone(), table.having(Role::End), table.data_columns()];
-    let &[first, second, ..] = &ends.iter().find(|ends| ends.len() > 1).map_or(&[][..], |e| e)[..]
+    let &[first, second, ..] = ends.iter().find(|ends| ends.len() > 1).map_or(&[][..], |e| e)
     else {
         return Err(input.error("an edge list needs two columns"));
     };

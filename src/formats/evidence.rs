@@ -19,12 +19,19 @@ pub(super) enum Verdict {
 
 use Verdict::{Bare, Is, Open};
 
+/// The formats that are bare numbers after their sizes.
+pub(super) const SIZED: [Format; 6] =
+    [Format::Rail, Format::Spp, Format::Orlib, Format::Steiner, Format::Coursera, Format::Metis];
+
 type Sign = fn(&Table) -> bool;
 
 /// For a text that does not announce its format. The first line that holds decides.
 const EVIDENCE: &[(Sign, Verdict)] = &[
     (|t| t.input.options.sites.is_some(), Is(Format::Coordinates)),
-    (|t| has_radius(t) && named_axes(t).is_some(), Is(Format::Coordinates)),
+    (
+        |t| has_radius(t) && named_axes(t).is_some_and(|(axes, _)| axes.len() > 1 || width(t) <= 2),
+        Is(Format::Coordinates),
+    ),
     (|t| has_radius(t) && shapes::are_distances(t), Is(Format::Distances)),
     (has_radius, Open("its numbers may be distances or coordinates")),
     (|t| is_named(t, Format::Edges), Is(Format::Edges)),
@@ -35,6 +42,7 @@ const EVIDENCE: &[(Sign, Verdict)] = &[
     (|t| is_picked(t) && shapes::picks_sets(t), Is(Format::Sets)),
     (|t| is_picked(t) && has_graph(t), Is(Format::Edges)),
     (is_picked, Is(Format::Points)),
+    (|t| is_bare(t) && SIZED.into_iter().any(|format| is_named(t, format)), Bare),
     (|t| shapes::are_bits(t) && has_graph(t), Is(Format::Incidence)),
     (|t| shapes::are_bits(t), Open("it seems to be an incidence matrix of 0 and 1")),
     (
@@ -51,7 +59,7 @@ const EVIDENCE: &[(Sign, Verdict)] = &[
     (is_bare, Bare),
     (has_graph, Is(Format::Edges)),
     (shapes::are_sets, Is(Format::Sets)),
-    (|t| t.header.is_some() && t.width == 3 && t.input.name.ends_with(".xyz"), Is(Format::Points)),
+    (|t| t.header.is_some() && t.width == 3 && t.input.has_extension("xyz"), Is(Format::Points)),
     (|t| t.header.is_some(), Open("its header names no axes, and no set and element")),
 ];
 
@@ -64,7 +72,7 @@ const CHOICES: &[(Sign, &str)] = &[
         shapes::are_bits,
         "--format incidence to cover the rows, with --transpose to cover the columns",
     ),
-    (|t| has_numbers(t) && !is_bare(t) && width(t) >= 3, "--radius R for distances"),
+    (|t| has_numbers(t) && !is_bare(t) && t.width >= 3, "--radius R for distances"),
     (
         |t| has_numbers(t) && width(t) <= 8,
         "--format points, or --columns with the axes, for points",

@@ -95,9 +95,9 @@ pub(super) fn read_metis(input: &Input) -> Result<Problem> {
         while line.line_has_more() {
             let v: Col = line.index("a vertex", 1..vertices + 1)?;
             if u < v {
-                edges.push((u, v))
+                edges.push((u, v));
             } else {
-                back.push((v, u))
+                back.push((v, u));
             }
             if fmt % 10 == 1 {
                 line.on_line("an edge's weight")?.number("an edge's weight")?;
@@ -118,7 +118,7 @@ pub(super) fn read_metis(input: &Input) -> Result<Problem> {
 }
 
 /// The graph with an edge for each nonzero of `matrix`. A full diagonal stands for no loops.
-pub(super) fn from_adjacency(input: &Input, matrix: Problem) -> Result<Problem> {
+pub(super) fn from_adjacency(input: &Input, matrix: &Problem) -> Result<Problem> {
     let (vertices, labels) = (matrix.column_count(), &matrix.source.row_names);
     let names = if let ColumnNames::Given(names) = &matrix.names { names } else { labels };
     if matrix.row_count() != vertices || !(labels.is_empty() || labels == names) {

@@ -78,6 +78,10 @@ impl<'a> Input<'a> {
         self.run.check_while_reading(&self.place)
     }
 
+    pub(super) fn has_extension(&self, extension: &str) -> bool {
+        Path::new(&self.name).extension().is_some_and(|own| own == extension)
+    }
+
     pub(super) fn error(&self, cause: impl Into<String>) -> Error {
         Error::input(&self.place, cause)
     }

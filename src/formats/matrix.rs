@@ -105,6 +105,7 @@ fn behead(table: &mut Table, reach: Reach) -> Result<Option<[usize; 2]>> {
 fn label_columns(table: &Table, reach: Reach) -> Result<usize> {
     let is_label = |k: usize| match (table.role(k), reach) {
         (Some(Role::Index | Role::Note), _) => true,
+        (Some(Role::Cost), _) => false,
         (Some(Role::Set | Role::Element | Role::Site | Role::Demand), _) if k == 0 => {
             !table.repeats(k)
         }

@@ -43,7 +43,7 @@ pub(crate) fn parse(
         problem = problem.transposed();
     }
     if options.graph.is_some() && (is_matrix || format == Format::Mtx) {
-        problem = graphs::from_adjacency(&input, problem)?;
+        problem = graphs::from_adjacency(&input, &problem)?;
     }
     if let Some(asked) = options.kind.filter(|&kind| kind != problem.kind()) {
         let stating = match format {

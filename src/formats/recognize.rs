@@ -106,9 +106,10 @@ fn bare_numbers(table: &Table) -> Result<Reading> {
     let (input, numbers) = (table.input, Numbers::of(table));
     let is_named = |format: Format| format.is_suggested_by(&input.name);
     // Only its name tells a partitioning file from a rail file.
-    let rail = if is_named(Format::Spp) { Format::Spp } else { Format::Rail };
-    let mut formats = vec![rail, Format::Orlib, Format::Steiner, Format::Coursera, Format::Metis];
-    formats.retain(|&format| input.options.check_use("", Some(format)).is_ok());
+    let unnamed = if is_named(Format::Spp) { Format::Rail } else { Format::Spp };
+    let mut formats = Vec::from(evidence::SIZED);
+    formats
+        .retain(|&format| format != unnamed && input.options.check_use("", Some(format)).is_ok());
     formats.sort_by_key(|&format| !is_named(format));
     let (mut fits, mut evident, mut damage) = (Vec::new(), Vec::new(), None);
     for format in formats {

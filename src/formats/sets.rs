@@ -45,7 +45,7 @@ impl Columns {
             free = element.split_off(element.len() - others.len() - 1);
             (free.remove(0), element)
         } else {
-            let role = |k: usize| Role::of(&names[k]);
+            let role = |k: usize| Role::of(&names[k]).filter(|_| !names[k].is_empty());
             let find = |wanted| free.iter().copied().find(|&k| role(k) == Some(wanted));
             let set = find(Role::Set).or(find(Role::Site));
             let element = find(Role::Element).or(find(Role::Demand));

@@ -3,18 +3,20 @@
 use rustc_hash::FxHashSet;
 
 use super::distances::long_columns;
-use super::table::{BLANKS, Content, Table, bit, whole};
+use super::table::{BLANKS, Cell, Content, Table, bit, is_number, whole};
 use super::{Format, Role, Tokens};
 use crate::model::{AXES, Labels, Problem};
 
 /// Whether it has numbers alone, or at least a first line of sizes.
 pub(super) fn is_bare(table: &Table) -> bool {
     let mut tokens = Tokens::new(table.input).or_commas();
+    let has_sizes = tokens.count("").is_ok() && tokens.count("").is_ok();
+    let has_words = |k| table.content(k) == Content::Words;
+    // Words may be comments at the ends of lines.
+    let mut rest = std::iter::from_fn(|| tokens.word("").ok()).take(100);
     table.header.is_none()
-        && ((0..table.width).all(|k| table.content(k) != Content::Words)
-            || (tokens.count("").is_ok()
-                && tokens.count("").is_ok()
-                && table.content(2) != Content::Words))
+        && (!(0..table.width).any(has_words)
+            || (has_sizes && (!has_words(2) || rest.all(is_number))))
 }
 
 /// Whether it holds only 0 and 1 beside its labels, and is no table of points as we write one.
@@ -28,7 +30,11 @@ pub(super) fn are_bits(table: &Table) -> bool {
         && (1..table.sample.len()).all(|row| key(row - 1).lt(key(row)));
     let has_keys = table.width <= 3 && table.repeats(0) && !table.cells(0).skip(1).all(is_tick);
     let has_axes = table.header.iter().flatten().filter(|name| is_axis(name)).count() >= 2;
+    // OR-Library's files with unit costs begin with their sizes, and then many lines of ones.
+    let sizes = table.sample.first().filter(|row| row.len() == 2 && table.header.is_none());
+    let is_other_size = |cell: &Cell| whole(cell.text).is_some_and(|n| n.abs_diff(table.width) > 1);
     cells.peek().is_some()
+        && !sizes.is_some_and(|sizes| sizes.iter().all(is_other_size))
         && cells.all(|cell| is_tick(cell.text))
         && !(is_grid || has_keys || has_axes || table.roles(&[Role::End]) == 2)
         && (table.roles(&[Role::Set]) == 0 || table.roles(&[Role::Element]) == 0)
@@ -140,7 +146,7 @@ pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'stat
     if has_ids && axes.len() == 2 {
         return Some("pairs of whole numbers may be many things");
     }
-    if !picked.is_empty() || (axes.len() == 3 && table.input.name.ends_with(".xyz")) {
+    if !picked.is_empty() || (axes.len() == 3 && table.input.has_extension("xyz")) {
         return None;
     }
     // A value is settled by the other columns, so no two points lie on a line along it.
@@ -180,8 +186,7 @@ pub(super) struct Numbers<'a> {
 
 impl<'a> Numbers<'a> {
     pub(super) fn of(table: &'a Table) -> Self {
-        let numbers =
-            |row: &Vec<super::table::Cell>| row.iter().map(|cell| whole(cell.text)).collect();
+        let numbers = |row: &Vec<Cell>| row.iter().map(|cell| whole(cell.text)).collect();
         let lines: Vec<Vec<_>> = table.sample.iter().map(numbers).collect();
         let top = 1 + usize::from(matches!(&lines[..], [a, b, ..] if a.len() + b.len() == 2));
         let sizes = Vec::from_iter(lines.iter().take(top).flatten().copied());
@@ -220,10 +225,14 @@ impl<'a> Numbers<'a> {
                     || (self.lines.len() > 3 && self.have_lengths(1) && !self.have_lengths(0)))
             }
             Format::Steiner => 6 * m == n * n.saturating_sub(1),
-            Format::Metis => m > 0 && (!is_table || self.table.input.name.ends_with(".graph")),
+            Format::Metis => m > 0 && (!is_table || self.table.input.has_extension("graph")),
             Format::Coursera => {
-                let ids = Vec::from_iter(self.lines[1..].iter().map(|line| line[0]));
+                let ids = Vec::from_iter(self.lines.iter().skip(1).map(|line| line[0]));
+                // What is left of an OR-Library file has a line of costs, and then counted lines.
+                let is_counted = |line: &Vec<_>| line[0] == Some(line.len() - 1);
                 is_coverable
+                    && width == 2
+                    && !(ids.len() > 2 && self.lines[2..].iter().all(is_counted))
                     && self.lines[1..].iter().any(is_cost)
                     && ![2, 3].into_iter().any(|width| self.all(|line| line.len() == width))
                     && !(self.have_lengths(0) || self.have_lengths(1))

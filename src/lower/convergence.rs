@@ -65,6 +65,10 @@ impl StopRule {
         (self.tolerance, self.converged_at) = (tolerance, None);
     }
 
+    pub(super) fn has_begun(&self) -> bool {
+        self.last.is_some()
+    }
+
     /// Takes in the `estimate` of another block, and says whether that was the last.
     pub(super) fn stops_at(&mut self, estimate: Estimate, board: &Board) -> bool {
         let Estimate { iterations, bound, ceiling, shortfall } = estimate;

@@ -29,16 +29,16 @@ impl LpBound {
         self.rule.tighten(TOLERANCE / 2.0);
     }
 
-    /// Whether another turn would iterate.
+    /// Whether it has not had a turn, or another would iterate.
     pub(crate) fn can_go_on(&self, context: &Context) -> bool {
-        !self.rule.is_met(context.board)
-            && !context.run.should_stop()
-            && context.has_time_for(&[Task::Load])
+        let has_time = || !context.run.should_stop() && context.has_time_for(&[Task::Start]);
+        !self.rule.has_begun()
+            || (self.end.is_some() && !self.rule.is_met(context.board) && has_time())
     }
 
     pub(crate) fn converge(&mut self, context: &Context) -> Result<()> {
         let Context { problem, board, .. } = context;
-        if context.has_time_for(&[Task::Load]) {
+        if context.has_time_for(&[Task::Load, Task::Start]) {
             let start =
                 self.end.take().map(|end| Iterate { y: board.multipliers().to_vec(), ..end });
             let solve = if pricing::is_wide(problem) { pricing::converge } else { converge_whole };
@@ -48,7 +48,7 @@ impl LpBound {
         // With no time for better ones, or for writing them: one pass, and mostly zeros.
         if !board.has_multipliers()
             && problem.kind() == Kind::Cover
-            && context.has_time_for(&[Task::Repair])
+            && context.has_time_for(&[Task::Pass])
         {
             let mut y = vec![0.0; problem.row_count()];
             raise(problem, &mut y, problem.costs().to_vec());
@@ -58,7 +58,7 @@ impl LpBound {
     }
 }
 
-/// Iterates on all columns until `rule` is met. Returns where it ended, unless the gap is closed.
+/// Iterates on all columns until `rule` is met. Returns where it ended, if another turn could follow.
 pub(super) fn converge_whole(
     context: &Context,
     rule: &mut StopRule,
@@ -70,5 +70,6 @@ pub(super) fn converge_whole(
     raise_bound(context, &mut *pdhg, (u32::MAX, block), |estimate| {
         (!rule.stops_at(estimate, context.board)).then(|| interval.next(estimate))
     })?;
-    (!context.board.is_closed()).then(|| pdhg.iterate()).transpose()
+    let has_time = context.within(context.run.whole()).has_time_for(&[Task::Start; 2]);
+    (has_time && !context.board.is_closed()).then(|| pdhg.iterate()).transpose()
 }

@@ -17,6 +17,7 @@ pub(crate) struct Flow<'a> {
     room: Vec<f64>,
     carried: Vec<f64>,
     level: Vec<u32>,
+    is_maximum: bool,
 }
 
 impl<'a> Flow<'a> {
@@ -36,10 +37,25 @@ impl<'a> Flow<'a> {
             .iter()
             .map(|(vertex, edges)| edges.first().is_some_and(|&edge| ends[edge][0] == vertex));
         let (carried, level) = (vec![0.0; ends.len()], vec![UNREACHED; edges.len()]);
-        let mut this =
-            Self { ends, edges, is_left: is_left.collect(), room: costs, carried, level };
-        while this.label_levels() && !run.should_stop() {
-            this.saturate_levels();
+        let mut this = Self {
+            ends,
+            edges,
+            is_left: is_left.collect(),
+            room: costs,
+            carried,
+            level,
+            is_maximum: false,
+        };
+        let mut steps = 0_u32;
+        let mut may_go_on = || {
+            steps = steps.wrapping_add(1);
+            (!(steps.is_multiple_of(1 << 14) && run.should_stop())).then_some(())
+        };
+        while let Some(reaches_sink) = this.label_levels(&mut may_go_on) {
+            this.is_maximum = !reaches_sink;
+            if this.is_maximum || this.saturate_levels(&mut may_go_on).is_none() {
+                break;
+            }
         }
         this
     }
@@ -65,12 +81,13 @@ impl<'a> Flow<'a> {
     }
 
     /// Labels each vertex with its distance from the source, and says whether the sink is in reach.
-    fn label_levels(&mut self) -> bool {
+    fn label_levels(&mut self, mut step: impl FnMut() -> Option<()>) -> Option<bool> {
         self.level.fill(UNREACHED);
         let mut queue = self.with_room(true);
         queue.iter().for_each(|&vertex| self.level[vertex] = 0);
         let (mut next, mut reaches_sink) = (0, false);
         while let Some(&vertex) = queue.get(next) {
+            step()?;
             next += 1;
             reaches_sink |= !self.is_left[vertex] && self.room[vertex] > 0.0;
             for &edge in &self.edges[vertex] {
@@ -82,16 +99,17 @@ impl<'a> Flow<'a> {
                 }
             }
         }
-        reaches_sink
+        Some(reaches_sink)
     }
 
     /// Augments along paths of rising level until none is left.
-    fn saturate_levels(&mut self) {
+    fn saturate_levels(&mut self, mut step: impl FnMut() -> Option<()>) -> Option<()> {
         let mut tried = vec![0_u32; self.edges.len()];
         let mut path: Vec<(Col, Row)> = Vec::new();
         for start in self.with_room(true) {
             let mut vertex = start;
             while self.room[start] > 0.0 {
+                step()?;
                 if !self.is_left[vertex] && self.room[vertex] > 0.0 {
                     self.augment(&path, vertex);
                     path.clear();
@@ -112,6 +130,7 @@ impl<'a> Flow<'a> {
                 }
             }
         }
+        Some(())
     }
 
     /// The bottleneck ends at exactly zero, so rounding cannot keep this going.
@@ -126,9 +145,12 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// A vertex cover: of a maximum flow, a cheapest one. Where there is a choice, it takes the
-    /// left vertices with probability `left_share`.
+    /// A cheapest vertex cover. Where there is a choice, it takes the left vertices with probability
+    /// `left_share`. Of a flow that was stopped, it gives only the vertices without room.
     pub(crate) fn cover(&self, left_share: f64, rng: &mut Rng) -> Vec<Col> {
+        if !self.is_maximum {
+            return self.edges.keys().filter(|&vertex| self.room[vertex] <= 0.0).collect();
+        }
         // A cut has no arc with room from the source's side to the sink's.
         let mut on_source_side = vec![None; self.edges.len()];
         let mut stack = Vec::new();

@@ -199,6 +199,9 @@ impl<'a> Board<'a> {
         let cost = exact_cost(self.problem, &cover);
         let (upper, mut best) = (cost.ceil(), self.best());
         if best.cover.as_ref().is_none_or(|(_, known)| cost < *known) {
+            self.journal
+                .iter()
+                .for_each(|journal| reserve::for_cover(journal.budget(), cover.len()));
             (best.cover, best.upper) = (Some((Arc::new(cover), cost)), upper);
             drop(best);
             self.record(f64::NEG_INFINITY, upper);

@@ -28,6 +28,13 @@ pub(super) fn open(budget: &Budget, problem: &Problem) {
     budget.insist(Closing::Multipliers, time_to_write(budget, problem.row_count(), |_| 0.0));
 }
 
+/// Reserves for writing a cover of so many `columns`.
+pub(super) fn for_cover(budget: &Budget, columns: usize) {
+    /// Ascending numbers take about as long as so many bytes of multipliers.
+    const BYTES: usize = 4;
+    budget.insist(Closing::Cover, budget.time_for(Task::Write, BYTES * columns));
+}
+
 /// Reserves for writing the multipliers `y`, unless that no longer fits.
 pub(super) fn for_multipliers(budget: &Budget, y: &[f64]) -> bool {
     budget.reserve(Closing::Multipliers, time_to_write(budget, y.len(), |row| y[row]))

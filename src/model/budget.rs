@@ -21,11 +21,13 @@ pub(crate) type Rehearsal = Box<dyn Fn(Text) + Send + Sync>;
 /// of the instance unless it says otherwise.
 #[derive(Clone, Copy, Debug, EnumCount)]
 pub(crate) enum Task {
-    /// Visiting entries of a matrix, once each.
+    /// Visiting entries of a matrix, once each, and out of order.
     Pass,
     /// Laying an instance out on a device.
     Load,
-    /// Reading multipliers back from a device, and polishing them.
+    /// Setting a method up on a device, and the first few of its iterations.
+    Start,
+    /// Polishing multipliers.
     Polish,
     /// Repairing and pruning a cover.
     Repair,
@@ -46,12 +48,11 @@ impl Task {
     fn passes(self) -> f64 {
         match self {
             Self::Write => 0.0,
-            Self::Pass => 1.0,
-            Self::Hash => 2.0,
-            Self::Repair | Self::Certify => 4.0,
-            Self::Polish | Self::Merge => 8.0,
-            Self::Load => 10.0,
-            Self::Node => 40.0,
+            Self::Pass | Self::Hash => 1.0,
+            Self::Repair | Self::Load => 1.5,
+            Self::Polish | Self::Certify => 2.0,
+            Self::Start | Self::Merge => 3.0,
+            Self::Node => 6.0,
         }
     }
 }
@@ -61,6 +62,8 @@ impl Task {
 pub(crate) enum Closing {
     /// Evaluating the cover and the multipliers, and hashing the instance.
     Certify,
+    /// Writing the cover.
+    Cover,
     /// Writing the multipliers.
     Multipliers,
     /// Checking and writing the argument of a stronger bound.
@@ -124,11 +127,15 @@ impl Budget {
         self.has_run_out.store(true, Relaxed);
     }
 
-    /// Whether a step of this `time` fits into what is `left`. It may run a little over, so that
-    /// even a limit of zero yields a result on a small instance.
+    /// How far a step may run over, so that a short limit is not spent on caution, and even a limit
+    /// of zero yields a result on a small instance.
+    pub(super) fn grace(&self) -> Duration {
+        Duration::from_millis(20) + self.limit.unwrap_or_default() / 100
+    }
+
+    /// Whether a step of this `time` fits into what is `left`.
     pub(super) fn fits(&self, time: Duration, left: Duration) -> bool {
-        const GRACE: Duration = Duration::from_millis(20);
-        let fits = time <= left.saturating_add(GRACE + self.limit.unwrap_or_default() / 100);
+        let fits = time <= left.saturating_add(self.grace());
         self.has_run_out.fetch_or(!fits, Relaxed);
         fits
     }
@@ -194,11 +201,13 @@ impl Budget {
         bytes: usize,
         sample: impl Fn(&mut dyn Write, usize) -> io::Result<()>,
     ) -> Duration {
+        /// A compressor slows down as its window fills, and a disk takes time too.
+        const LONG_TEXT: f64 = 1.15;
         let rough = self.time_for(Task::Write, bytes);
         let Some(limit) = self.limit.filter(|&limit| rough > limit / 50) else { return rough };
         // The rehearsal itself takes at most about a fiftieth of the limit.
         let parts = (50.0 * rough.div_duration_f64(limit)).clamp(32.0, 1e4) as u32;
-        parts * self.rehearse(&|out| sample(out, parts as usize))
+        (parts * self.rehearse(&|out| sample(out, parts as usize))).mul_f64(LONG_TEXT)
     }
 
     /// The time for `text`, without that of setting a compressor up.

@@ -2,7 +2,6 @@ use std::marker::PhantomData;
 use std::ops::{Index, Range};
 
 use super::Id;
-use super::transpose::transpose;
 
 /// The most rows, columns or nonzeros of an instance. It leaves the devices room to pad a layout
 /// within 32-bit indices.
@@ -95,10 +94,9 @@ impl<K: Id, V: Id> Pattern<K, V> {
         }
     }
 
-    /// The same matrix as `width` lists of `K`, each in ascending order.
-    pub(crate) fn transposed(&self, width: usize) -> Pattern<V, K> {
-        let (starts, entries) = transpose(self, width);
-        Pattern { starts: Starts::Table(starts), entries, key: PhantomData }
+    /// From where each list starts, and then where the last one ends.
+    pub(super) fn from_starts(starts: Vec<u32>, entries: Vec<V>) -> Self {
+        Self { starts: Starts::Table(starts), entries, key: PhantomData }
     }
 
     /// The same lists, with the types of keys and entries exchanged.

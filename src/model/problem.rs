@@ -244,6 +244,14 @@ impl Problem {
         self.rows.entries().len()
     }
 
+    /// What each column costs alone: `c` plus the diagonal of `D`.
+    pub(crate) fn own_costs(&self) -> Vec<f64> {
+        let mut costs = self.costs().to_vec();
+        let entries = self.quadratic().into_iter().flat_map(Quadratic::entries);
+        entries.filter(|(i, j, _)| i == j).for_each(|(i, _, cost)| costs[i] += cost);
+        costs
+    }
+
     /// What a pass over it visits: its entries, rows, columns and quadratic costs.
     pub(crate) fn size(&self) -> usize {
         let pairs = self.quadratic.as_ref().map_or(0, |d| d.values().len());

@@ -1,6 +1,6 @@
 //! Costs on pairs of columns.
 
-use super::{Col, Id, Pattern, Problem};
+use super::{Col, Id, Pattern};
 
 /// The sum of two costs, unless rounding would lose more than the last digits of the smaller.
 pub(crate) fn checked_sum(a: f64, b: f64) -> Option<f64> {
@@ -107,15 +107,5 @@ impl Quadratic {
     pub(super) fn negated(mut self) -> Self {
         self.values.iter_mut().for_each(|value| *value = -*value);
         self
-    }
-}
-
-impl Problem {
-    /// What each column costs alone: `c` plus the diagonal of `D`.
-    pub(crate) fn own_costs(&self) -> Vec<f64> {
-        let mut costs = self.costs().to_vec();
-        let entries = self.quadratic().into_iter().flat_map(Quadratic::entries);
-        entries.filter(|(i, j, _)| i == j).for_each(|(i, _, cost)| costs[i] += cost);
-        costs
     }
 }

@@ -96,9 +96,15 @@ impl Run {
         Self { end: self.end.saturating_sub(time), margin: self.margin + time, ..self.clone() }
     }
 
+    /// The same run with all of its time, whatever share this is.
+    pub(crate) fn whole(&self) -> Self {
+        Self { end: Duration::MAX, margin: Duration::ZERO, ..self.clone() }
+    }
+
     /// The time left, if there is a limit.
     pub(crate) fn remaining(&self) -> Option<Duration> {
-        let deadline = self.budget.deadline()?.saturating_sub(self.margin);
+        let deadline =
+            self.budget.deadline()?.saturating_sub(self.margin.saturating_sub(self.budget.grace()));
         Some(deadline.min(self.end).saturating_sub(self.budget.elapsed()))
     }
 
@@ -109,11 +115,13 @@ impl Run {
         move || all.filter(|all| !all.is_zero()).zip(self.remaining()).map_or(0.0, used)
     }
 
-    /// About how many entries of a matrix can be visited in the time that is left.
+    /// About how many entries of a matrix a method can visit in the time that is left.
     pub(crate) fn work_left(&self) -> u64 {
         const UNIT: usize = 1 << 30;
+        /// Methods stream through so many entries while a pass out of order visits one.
+        const STREAMED: f64 = 5.0;
         let work = |left: Duration| left.div_duration_f64(self.budget.time_for(Task::Pass, UNIT));
-        self.remaining().map_or(u64::MAX, |left| (work(left) * UNIT as f64) as u64)
+        self.remaining().map_or(u64::MAX, |left| (work(left) * STREAMED * UNIT as f64) as u64)
     }
 
     /// Whether to begin a step that cannot be stopped, and takes about this `time`.

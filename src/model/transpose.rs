@@ -7,8 +7,15 @@ use super::{Id, Pattern};
 /// Where each list starts, and then where the last one ends; and all entries.
 type Lists<K> = (Vec<u32>, Vec<K>);
 
-/// `width` lists of the keys of `pattern`, each in ascending order.
-pub(super) fn transpose<K: Id, V: Id>(pattern: &Pattern<K, V>, width: usize) -> Lists<K> {
+impl<K: Id, V: Id> Pattern<K, V> {
+    /// The same matrix as `width` lists of `K`, each in ascending order.
+    pub(crate) fn transposed(&self, width: usize) -> Pattern<V, K> {
+        let (starts, entries) = transpose(self, width);
+        Pattern::from_starts(starts, entries)
+    }
+}
+
+fn transpose<K: Id, V: Id>(pattern: &Pattern<K, V>, width: usize) -> Lists<K> {
     /// Below this many entries the result fits in the cache, and threads would not pay.
     const LARGE: usize = 1 << 20;
     /// A bucket of this many entries is sorted within a core's own cache.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::model::{Id, Pattern};
 
 pub(super) struct Lists<'a, K, V> {
-    lists: &'a Pattern<K, V>,
+    pattern: &'a Pattern<K, V>,
     alive: Vec<bool>,
     /// How many entries of each list are alive.
     lengths: Vec<u32>,
@@ -21,17 +21,17 @@ fn bit(entry: impl Id) -> u64 {
 }
 
 impl<'a, K: Id, V: Id> Lists<'a, K, V> {
-    pub(super) fn new(lists: &'a Pattern<K, V>) -> Self {
+    pub(super) fn new(pattern: &'a Pattern<K, V>) -> Self {
         Self {
-            lists,
-            alive: vec![true; lists.len()],
-            lengths: lists.iter().map(|(_, list)| list.len() as u32).collect(),
-            signatures: lists
+            pattern,
+            alive: vec![true; pattern.len()],
+            lengths: pattern.iter().map(|(_, list)| list.len() as u32).collect(),
+            signatures: pattern
                 .iter()
                 .map(|(_, list)| list.iter().fold(0, |bits, &entry| bits | bit(entry)))
                 .collect(),
-            queue: lists.keys().collect(),
-            queued: vec![true; lists.len()],
+            queue: pattern.keys().collect(),
+            queued: vec![true; pattern.len()],
         }
     }
 
@@ -44,7 +44,7 @@ impl<'a, K: Id, V: Id> Lists<'a, K, V> {
     }
 
     pub(super) fn survivors(&self) -> impl Iterator<Item = K> {
-        self.lists.keys().filter(|&key| self.is_alive(key))
+        self.pattern.keys().filter(|&key| self.is_alive(key))
     }
 
     /// The entries of `key` that are alive on the `other` side.
@@ -53,7 +53,7 @@ impl<'a, K: Id, V: Id> Lists<'a, K, V> {
         key: K,
         other: &'s Lists<V, K>,
     ) -> impl Iterator<Item = V> + Clone + 's {
-        self.lists[key].iter().copied().filter(|&entry| other.is_alive(entry))
+        self.pattern[key].iter().copied().filter(|&entry| other.is_alive(entry))
     }
 
     /// The next list to examine.
@@ -72,7 +72,7 @@ impl<'a, K: Id, V: Id> Lists<'a, K, V> {
         if !std::mem::replace(&mut self.alive[key.index()], false) {
             return;
         }
-        for &entry in &self.lists[key] {
+        for &entry in &self.pattern[key] {
             other.lengths[entry.index()] -= 1;
             if !std::mem::replace(&mut other.queued[entry.index()], true) {
                 other.queue.push_back(entry);
@@ -90,10 +90,10 @@ impl<'a, K: Id, V: Id> Lists<'a, K, V> {
         let entries = self.entries(key, other);
         let signature = entries.clone().fold(0, |bits, entry| bits | bit(entry));
         let rarest = entries.clone().min_by_key(|&entry| other.length(entry));
-        let candidates = rarest.map_or(&[][..], |entry| &other.lists[entry]);
-        *work += candidates.len() + self.lists[key].len();
+        let candidates = rarest.map_or(&[][..], |entry| &other.pattern[entry]);
+        *work += candidates.len() + self.pattern[key].len();
         candidates.iter().copied().filter(move |&candidate| {
-            let list = &self.lists[candidate];
+            let list = &self.pattern[candidate];
             signature & !self.signatures[candidate.index()] == 0
                 && candidate != key
                 && self.is_alive(candidate)

@@ -76,7 +76,7 @@ fn solved(problem: &Problem, options: Options) -> Solved {
     let mut tree = Tree::new(&context, options, &mut outcome);
     tree.add_heuristic(&storage);
     // In turns, as it runs beside cuts.
-    (1..).find(|turn| !tree.grow(turn << 20).unwrap());
+    (1..u64::MAX).find(|turn| !tree.grow(turn << 20).unwrap());
     drop(tree);
     let Outcome { bound, proof, nodes, .. } = outcome;
     Solved { solution: board.cover().map(|cover| cover.to_vec()), bound, proof, nodes }

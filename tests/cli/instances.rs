@@ -17,8 +17,10 @@ fn a_generated_file_is_the_instance_of_its_spec() {
         ("random:rows=9,columns=20,density=0.3 --problem packing", "a.lp", "lp"),
         ("quadratic:rows=5,columns=9,entries=-9..9", "b.txt", "quadratic"),
     ] {
-        let written = folder.run(&format!("generate {spec} -o {file} --json")).json(0);
+        let mut written = folder.run(&format!("generate {spec} -o {file} --json")).json(0);
         assert_has(&written, &json!({ "instance": file, "format": format }));
+        // That is in the terms of what was read, which was the spec.
+        written.as_object_mut().unwrap().remove("reading").unwrap();
         assert_has(&folder.run(&format!("info {file} --json")).json(0), &written);
         let whole = |instance| folder.run(&format!("convert {instance} -o - --to quadratic"));
         assert_eq!(whole(file).text(0), whole(spec).text(0), "{spec}");
@@ -68,6 +70,7 @@ fn info_gives_sizes_degrees_and_costs() {
     assert_has(&folder.run("info scp --json").json(0), &expected);
     let summary = "\
 instance       p.csv (points)
+reading        Cover 3 points (x, y, z) with 7 axis-parallel lines
 problem        cover
 size           3 rows, 7 columns, 9 nonzeros
 axes           x (2 values), y (1 value), z (2 values)

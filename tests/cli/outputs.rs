@@ -5,7 +5,7 @@ use crate::{Folder, ORLIB};
 #[test]
 fn a_cover_is_in_the_terms_of_the_input() {
     for (name, text, cover) in [
-        ("p.csv", "a;b;c\n2;3,5;1\n2;3,5;7\n", "a,b,c\n2,3.5,\n"),
+        ("p.csv", "i;j;k\n2;3,5;1\n2;3,5;7\n", "i,j,k\n2,3.5,\n"),
         ("scp", ORLIB, "2\n4\n"),
         ("sc_2", "2 2\n1 0 1\n5 1\n", "0\n"),
         ("a.hgr", "p hs 3 2\n1 3\n2 3\n", "1\n3\n"),

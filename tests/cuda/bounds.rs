@@ -67,7 +67,7 @@ fn public_files_reach_their_lp_values() {
 #[test]
 fn instances_with_nothing_to_do_are_solved() {
     let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("instance.txt");
+    let file = folder.path().join("instance.scp");
     for (orlib, optimum) in
         [("0 3\n1 1 1\n", 0.0), ("1 1\n3\n1 1\n", 3.0), ("1 2\n0 0\n2 1 2\n", 0.0)]
     {

@@ -42,6 +42,23 @@ fn a_bound_and_all_rounds_of_a_cover_share_one_upload() {
 }
 
 #[test]
+fn a_default_bound_of_a_hard_grid_uploads_its_matrix_once() {
+    // Large enough for max-sum, and with a gap that lets the run end after it.
+    let grid = "grid:24^3,p=0.16,seed=1";
+    let [lp, whole] = ["--upper none", "--gap 4.5% -v"]
+        .map(|flags| bound(grid, &format!("--device cuda {flags}"), &[]));
+    let report = whole.json();
+    let [nonzeros, columns] = ["nonzeros", "columns"].map(|field| report[field].as_u64().unwrap());
+    assert!(whole.stderr.contains("max-sum"), "{whole:?}");
+    // A matrix has at least an index for each nonzero, by row and by column. Max-sum adds its costs.
+    assert!(lp.count("uploaded_bytes") >= 8 * nonzeros, "{lp:?}");
+    assert!(
+        whole.count("uploaded_bytes") - lp.count("uploaded_bytes") < 8 * columns + 4096,
+        "{whole:?}"
+    );
+}
+
+#[test]
 fn a_hundred_solves_leak_nothing() {
     let name = "counts::a_hundred_solves_leak_nothing";
     let Some(outcome) = stand_in::within(name, solve_a_hundred_times) else { return };

@@ -68,7 +68,8 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
         let Some(Iterate { x, y, weight }) = start else {
             return Self::new(matrix, Some(&Iterate::first(matrix.problem, &matrix.scaling)));
         };
-        let (mut y, mut y_saved) = (Variables::new(matrix.import_multipliers(y)), SavedSums::default());
+        let (mut y, mut y_saved) =
+            (Variables::new(matrix.import_multipliers(y)), SavedSums::default());
         with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y.current, &mut y_saved));
         Self {
             matrix,

@@ -3,7 +3,7 @@
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
     CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
-    SHARE, SLICE_SWEEPS, effort, is_huge, share_before_max_sum, suits_max_sum, trial,
+    SHARE, SLICE_SWEEPS, early_share, effort, is_huge, suits_max_sum, trial,
 };
 use crate::lower::{is_wide, strengthen};
 use crate::method::{Flow, polish};
@@ -18,9 +18,10 @@ pub(super) const MATCHING: Stage = Stage {
     phase: "lower",
     applies: |_| true,
     run: |Pipeline { goal, whole, .. }| {
-        let flow = Flow::of(whole.problem, &whole.leaving(&[Task::Repair; 2]).run);
+        let slot = whole.leaving(&[Task::Repair, Task::Pass]).run;
+        let flow = Flow::of(whole.problem, &slot);
         if *goal != Goal::Bound {
-            whole.offer_repaired(flow.cover(1.0, &mut whole.run.rng(0)));
+            whole.offer_repaired(flow.cover(1.0, &mut slot.rng(0)));
         }
         whole.board.offer_multipliers(flow.into_multipliers());
         Ok(())
@@ -56,8 +57,8 @@ pub(super) const PRESOLVE: Stage = Stage {
 pub(super) const LP_BOUND: Stage = Stage {
     name: "LP bound",
     phase: "lower",
-    applies: |Pipeline { rest, lp, .. }| !rest.board.has_multipliers() || lp.can_go_on(rest),
-    run: |pipeline| converge(pipeline, share_before_max_sum(pipeline.rest.problem)),
+    applies: |Pipeline { rest, lp, .. }| lp.can_go_on(rest),
+    run: |pipeline| converge(pipeline, early_share(pipeline.rest.problem)),
 };
 
 pub(super) const GREEDY: Stage = Stage {
@@ -71,7 +72,7 @@ pub(super) const GREEDY: Stage = Stage {
     },
     run: |pipeline| {
         let rest = &pipeline.rest;
-        let slot = rest.leaving(&[Task::Repair]).share(share_before_max_sum(rest.problem));
+        let slot = rest.leaving(&[Task::Repair]).share(early_share(rest.problem));
         let chosen = greedy::select(rest.problem, Some(&rest.board.multipliers()), &slot.run);
         pipeline.absorb(rest.repaired(chosen));
         Ok(())
@@ -81,7 +82,11 @@ pub(super) const GREEDY: Stage = Stage {
 pub(super) const MAX_SUM: Stage = Stage {
     name: "max-sum",
     phase: "upper",
-    applies: |pipeline| suits_max_sum(pipeline.rest.problem) && can_cover(pipeline),
+    applies: |pipeline| {
+        suits_max_sum(pipeline.rest.problem)
+            && can_cover(pipeline)
+            && pipeline.rest.has_time_for(&[Task::Load, Task::Start, Task::Repair])
+    },
     run: |pipeline| {
         let run = pipeline.rest.run.clone();
         let (cost, time) =
@@ -182,10 +187,15 @@ pub(super) const MORE_COVERS: Stage = Stage {
 /// Gives the LP a turn of at most this `share` of the time.
 fn converge(pipeline: &mut Pipeline, share: f64) -> Result<()> {
     let rest = &pipeline.rest;
-    pipeline.lp.converge(&pipeline.bounding(&rest.leaving(&[Task::Polish]), share))?;
-    // The board of a reduction polishes whatever it is offered.
-    let is_unpolished = rest.problem.is_plain_cover() && pipeline.reduction().is_none();
-    if is_unpolished && !rest.is_over() && rest.has_time_for(&[Task::Polish]) {
+    // The board of a reduction polishes whatever it is offered, and maps it back.
+    let is_reduced = pipeline.reduction().is_some();
+    let offer: &[Task] = if is_reduced { &[Task::Polish; 2] } else { &[Task::Pass] };
+    pipeline.lp.converge(&pipeline.bounding(&rest.leaving(offer), share))?;
+    if !is_reduced
+        && rest.problem.is_plain_cover()
+        && !rest.is_over()
+        && rest.has_time_for(&[Task::Polish])
+    {
         rest.timed(Task::Polish, || {
             let mut y = rest.board.multipliers().to_vec();
             polish(rest.problem, &mut y);

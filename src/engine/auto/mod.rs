@@ -52,7 +52,7 @@ fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
             }
         }
         _ if goal == Goal::Tree => &[TREE],
-        Kind::Cover if Scope::PLANAR_POINTS.includes(problem) => &[MATCHING],
+        Kind::Cover if Scope::PLANAR_POINTS.includes(problem) => &[AXIS, MATCHING],
         Kind::Cover => COVER,
         Kind::Partition => PARTITION,
         Kind::Packing => PACKING,

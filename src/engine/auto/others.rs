@@ -17,7 +17,7 @@ use crate::upper::packing;
 pub(super) const TREE: Stage = Stage {
     name: "tree",
     phase: "tree",
-    applies: |Pipeline { whole, .. }| whole.has_time_for(&[Task::Node; 2]),
+    applies: |Pipeline { whole, .. }| whole.has_time_for(&[Task::Node]),
     run: |Pipeline { whole, options, outcome, .. }| {
         let (context, board, core) = (whole.leaving(&[Task::Node]), whole.board, OnceCell::new());
         let mut tree = Tree::new(&context, *options, outcome);

@@ -117,7 +117,7 @@ impl<'a> Pipeline<'a> {
             Some(portfolio) => portfolio.absorb(&cover),
             None => {
                 self.portfolio =
-                    Some(Portfolio::new(self.rest.clone(), cover, self.goal == Goal::Root))
+                    Some(Portfolio::new(self.rest.clone(), cover, self.goal == Goal::Root));
             }
         }
     }

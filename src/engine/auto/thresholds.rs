@@ -21,11 +21,20 @@ pub(super) const CUTS_SHARE: f64 = 0.4;
 /// The share of the time for a first quadratic solution. Bound and solution matter alike there.
 pub(super) const QUADRATIC_SHARE: f64 = 0.5;
 
-/// The share for the stages before max-sum. Where that suits, the gap stays open, and it does more
-/// with the time than they do.
-pub(super) fn share_before_max_sum(problem: &Problem) -> f64 {
-    if suits_max_sum(problem) { 0.5 } else { SHARE }
+/// The share for the LP and for greedy. Where max-sum suits, the gap stays open, and it does more
+/// with the time than they do. On a well-filled grid with unit costs, one axis is hard to beat.
+pub(super) fn early_share(problem: &Problem) -> f64 {
+    let is_filled =
+        problem.points().is_some() && problem.nonzero_count() > SHORT * problem.column_count();
+    match () {
+        () if suits_max_sum(problem) => 0.5,
+        () if is_filled && problem.is_plain_cover() && problem.is_unicost() => 1.0,
+        () => SHARE,
+    }
 }
+
+/// Rows or columns are short with up to so many entries, on average.
+const SHORT: usize = 12;
 
 /// From 20,000 rows on, the LP's last digits are most of a run, and the cover's gap dwarfs them.
 pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
@@ -39,7 +48,9 @@ pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
 /// Whether `problem` is large and sparse enough for messages to be nearly independent.
 pub(super) fn suits_max_sum(problem: &Problem) -> bool {
     let lists = problem.row_count().min(problem.column_count());
-    problem.is_plain_cover() && problem.row_count() >= 2000 && problem.nonzero_count() <= 12 * lists
+    problem.is_plain_cover()
+        && problem.row_count() >= 2000
+        && problem.nonzero_count() <= SHORT * lists
 }
 
 /// The first run of max-sum then takes about as long as the LP.

@@ -149,12 +149,11 @@ impl<'a> Reader<'a> {
                 constant += value;
             } else {
                 let column = self.variable()?;
-                match row {
-                    Some(row) => self.program.entries.push((row, column, value)),
-                    None => {
-                        let word = if factor.is_some() { word } else { &word[..0] };
-                        self.program.variables[column].add_cost(self.input, word, value)?;
-                    }
+                if let Some(row) = row {
+                    self.program.entries.push((row, column, value));
+                } else {
+                    let word = if factor.is_some() { word } else { &word[..0] };
+                    self.program.variables[column].add_cost(self.input, word, value)?;
                 }
             }
             next = self.sign()?;

@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
                     let value = self.number(pair[1])?;
                     match self.use_of(pair[0])? {
                         Use::Objective => {
-                            self.program.variables[column].add_cost(self.input, pair[1], value)?
+                            self.program.variables[column].add_cost(self.input, pair[1], value)?;
                         }
                         Use::Constraint(row) => self.program.entries.push((row, column, value)),
                         Use::Nothing => {}

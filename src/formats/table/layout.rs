@@ -59,9 +59,11 @@ impl<'a> Record<'a> {
         let is_numbered = self.cells.len() > 2
             && self.cells[0].text.is_empty()
             && self.cells[1..].iter().zip(0..).all(|(cell, k)| cell.text == k.to_string());
+        let are_ticks = self.cells.iter().filter(|cell| cell.text == "x").count() > 1;
         (is_by_name && picked.iter().all(is_picked))
             || is_numbered
             || (self.is_text()
+                && !are_ticks
                 && (count(&[Role::Axis]) >= 2
                     || count(&[Role::End]) >= 2
                     || (count(&[Role::Set, Role::Site, Role::Note, Role::Index]) > 0

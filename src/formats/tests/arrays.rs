@@ -37,8 +37,8 @@ fn bad_arrays_are_refused() {
     let whole = npy(&array![[1.0, 2.0], [3.0, 4.0]]);
     assert_refused("-", npy(&array![[1.0, 2.0], [3.0, f64::NAN]]), "at [1, 1] is NaN");
     assert_refused("-", npy(&array![1.0, 2.0]), "the shape [2]");
-    assert_refused("-", npy(&array![[true, false]]), "integers or floats");
-    assert_refused("-", npy(&Array2::<f64>::zeros((3, 100))), "not 100");
+    assert_refused("-", npy(&array![[1, 0]]), "--format incidence");
+    assert_refused("-", npy(&Array2::from_elem((3, 100), 2.0)), "not 100");
     assert_refused("-", &whole[..whole.len() - 1], "2 by 2 numbers, and 31 bytes follow");
     assert_refused("-", b"\x93NUMPY\x02\x00\xff\xff\xff\xff{", "cut short");
 }

@@ -21,17 +21,26 @@ fn each_format_is_recognised_and_read() {
         ),
     ];
     for (format, text, expected, cover) in cases {
-        for content in as_saved(text) {
-            let problem = read_named("-", content);
+        // In `fimi` a blank line is a column.
+        let is_same = |content: &Vec<u8>| {
+            format != "fimi" || !content.windows(2).any(|pair| matches!(pair, b"\n\n" | b"`\n"))
+        };
+        for content in as_saved(text).into_iter().filter(is_same) {
+            // Nothing within these tells them from other formats.
+            let is_named = ["rail", "steiner", "fimi"].contains(&format);
+            let problem =
+                read_named(&if is_named { format!("a.{format}") } else { "-".into() }, content);
             assert_eq!(problem.source.format, format);
             assert_eq!(rows(&problem), expected, "{format}");
             assert_eq!(all_columns(&problem).trim_end().replace('\n', " "), cover);
         }
     }
-    let dense = read_named("-", "%%MatrixMarket matrix array integer general\n2 2\n1\n0\n5\n1\n");
-    assert_eq!(rows(&dense), [vec![0, 1], vec![1]]);
-    assert_warns(&dense, "other than 0 as 1");
-    assert_warns(&dense, "its 2 rows are to be covered");
+    let dense = "%%MatrixMarket matrix array integer general\n2 2\n1\n0\n5\n1\n";
+    assert_refused("-", dense, "--format mtx");
+    assert_eq!(
+        rows(&read_with("-", dense, &as_format(Format::Mtx)).unwrap()),
+        [vec![0, 1], vec![1]]
+    );
     assert_eq!(read_named("-", "p edge 2 1\nn 2 7\ne 1 2\n").costs(), [1.0, 7.0]);
 }
 
@@ -55,11 +64,17 @@ fn orlib_survives_editors_and_spreadsheets() {
 }
 
 #[test]
+fn many_lines_of_unit_costs_are_no_incidence_matrix() {
+    let text = format!("2 1500\n{}1 7\n2 8 9\n", "1 1 1 1 1 1 1 1 1 1 1 1\n".repeat(125));
+    assert_eq!(rows(&read_named("-", text)), [vec![6], vec![7, 8]]);
+}
+
+#[test]
 fn the_name_or_a_flag_tells_rail_from_spp() {
     let text = "3 2\n5 2 3 1\n4 3 1 2 3\n";
     assert_eq!(read_named("SPPnw1.txt.gz", text).kind(), Kind::Partition);
     assert!(read_named("rail1.txt", text).source.warnings.is_empty());
-    assert_warns(&read_named("crews.txt", text), "--format spp");
+    assert_refused("crews.txt", text, "--format spp");
     assert_eq!(read_with("-", text, &as_format(Format::Spp)).unwrap().kind(), Kind::Partition);
     let packing = ReadOptions { kind: Some(Kind::Packing), ..Default::default() };
     assert_eq!(read_with("-", text, &packing).unwrap().kind(), Kind::Packing);
@@ -76,7 +91,7 @@ fn a_file_is_never_another_kind_without_a_word() {
         assert!(message.contains("a partition, and --problem says packing"), "{message}");
     }
     for (name, text) in [("spp1.txt", crews), ("-", "p hs 1 1\n1\n")] {
-        assert_warns(&read_with(name, text, &asking(None)).unwrap(), "made a packing of it");
+        assert_eq!(read_with(name, text, &asking(None)).unwrap().kind(), Kind::Packing);
     }
 
     let partition = read_named("spp1.txt", crews);
@@ -93,10 +108,8 @@ fn a_file_is_never_another_kind_without_a_word() {
 #[test]
 fn a_file_that_fits_two_formats_is_not_guessed() {
     let text = "2 2\n3 1\n1 2\n1 1\n";
-    assert_refused("-", text, "pass --format orlib or --format points");
-    for (name, format) in [("scp1.txt", "orlib"), ("a.csv", "points")] {
-        assert_eq!(read_named(name, text).source.format, format);
-    }
+    assert_refused("a.csv", text, "--format orlib; --format points");
+    assert_eq!(read_named("scp1.txt", text).source.format, "orlib");
 }
 
 #[test]
@@ -124,10 +137,12 @@ fn a_file_cut_short_is_never_another_instance() {
 fn damage_is_named_by_line() {
     for (name, text, cause) in [
         (
-            "a",
+            "scp",
             "3 4\n5 1 2 7\n2 1 2\n1 5\n9 1\n",
-            "line 4: expected a column from 1 to 4, found `5` (read as orlib",
+            "line 4: expected a column from 1 to 4, found `5`",
         ),
+        ("scp", "3000000000 3000000000\n1 1 1\n", "the file ends"),
+        ("rail", "3000000000 1\n1 3 1 2 3\n", "claims 3000000000 rows"),
         ("scp", "3 4\n5 1 2 7\n2 1 2\n", "line 3: the file ends"),
         ("scp", "1 3\n5 1 2\n1 1\n1 1\n", "line 4: expected the end of the file after 1 rows"),
         ("scp", "1 3\n5 -1 2\n1 1\n", "line 2: the cost `-1` is not between"),
@@ -144,7 +159,6 @@ fn damage_is_named_by_line() {
             "a quadratic cost is 1.8e100",
         ),
         ("a.quadratic", "quadratic\n1 1\n", "line 1: the line ends where `cover`"),
-        ("a", "p cnf 3 1\n1 -2 0\n", "line 1: expected `hs`, found `cnf`"),
     ] {
         assert_refused(name, text, cause);
     }
@@ -153,8 +167,6 @@ fn damage_is_named_by_line() {
 #[test]
 fn nothing_is_allocated_on_a_headers_word() {
     for (text, cause) in [
-        ("3000000000 3000000000\n1 1 1\n", "the file ends"),
-        ("3000000000 1\n1 3 1 2 3\n", "claims 3000000000 rows"),
         ("p hs 3000000000 1\n1\n", "claims 3000000000 columns"),
         ("p hs 9000000000 1\n1\n", "above the limit"),
         ("p ds 3000000000 0\n", "claims"),
@@ -184,12 +196,5 @@ fn the_public_instances_are_read_with_their_known_sizes() {
         assert_eq!(sizes.map(|size| size.to_string()), fields[2..5], "{line}");
         let is_partition = line.starts_with("spp/") || line.starts_with("mps/air");
         assert_eq!(problem.kind() == Kind::Partition, is_partition, "{line}");
-    }
-}
-
-#[test]
-fn a_damaged_file_that_fits_another_format_gets_a_warning() {
-    for text in ["3 3\n1 1 1\n2 1 2\n2 2 3\n", "2 2\n1 -1\n1 1\n1 2\n", "3000000000 2\n1 1\n"] {
-        assert_warns(&read_named("a.scp", text), "does not fit orlib");
     }
 }

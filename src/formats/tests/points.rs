@@ -28,21 +28,16 @@ fn a_table_is_the_same_points_however_it_was_saved() {
         "x,y,z,\n2,3,2,\n,,,\n2,3,-3,\n4,30,1500,\n,,,\n",
         ",x,,y,z\n,2,,3,2\n,2,,3,-3\n,4,,30,1500\n",
         "Survey, spring 2024\nDepth,12\n\nx,y,z\n2,3,2\n2,3,-3\n4,30,1500\n",
-        "My points,,\n,,\nlänge,breite,höhe\n2,3,2\n2,3,-3\n4,30,1500\n",
         "The points of last week\n2 3 2\n2 3 -3\n4 30 1500\n",
         "x (mm),y (mm),z (mm)\nmm,mm,mm\n2,3,2\n2,3,-3\n4,30,1500\n",
         "x,y,z\n-,-,mm\n2,3,2\n2,3,-3\n4,30,1500\n",
         "| x | y | z |\n|---|:-:|---|\n| 2 | 3 | 2 |\n| 2 | 3 | -3 |\n| 4 | 30 | 1500 |\n",
         "# x y z\n2.000e+00 3.000e+00 2.000e+00\n# more\n2 3 -3\n4 30 1.5e+03\n",
         "#notes\nx,y,z\n2,3,2\n#more\n2,3,-3\n4,30,1500\n",
-        // pandas, twice over and without names; R's write.csv and write.table.
+        // pandas, also twice over; R's write.table.
         ",x,y,z\n0,2,3,2\n1,2,3,-3\n2,4,30,1500\n",
         ",Unnamed: 0,x,y,z\n0,7,2,3,2\n1,8,2,3,-3\n2,9,4,30,1500\n",
-        ",a,b,c\nu,2,3,2\nv,2,3,-3\nw,4,30,1500\n",
-        ",0,1,2\n0,2,3,2\n1,2,3,-3\n2,4,30,1500\n",
-        "\"\",\"a\",\"b\",\"c\"\n\"1\",2,3,2\n\"2\",2,3,-3\n\"3\",4,30,1500\n",
         "\"x\" \"y\" \"z\"\n\"1\" 2 3 2\n\"2\" 2 3 -3\n\"3\" 4 30 1500\n",
-        "\"a\" \"b\" \"c\"\n\"1\" 2 3 2\n\"2\" 2 3 -3\n\"3\" 4 30 1500\n",
         "id,x,y,z,note\n1,2,3,2,\"a, b\nc\"\n2,2,3,-3,\n3,4,30,1500,\n",
         "x,y,z,weight\n2,3,2,9\n2,3,-3,9\n4,30,1500,8\n",
         "name,x,y,z\nA,2,3,2\nB,2,3,-3\nC,4,30,1500\n",
@@ -57,23 +52,29 @@ fn a_table_is_the_same_points_however_it_was_saved() {
 }
 
 #[test]
-fn what_was_assumed_is_said() {
-    assert!(read_named("p.csv", PLAIN).source.warnings.is_empty());
-    for (text, warning) in [
-        ("Title\nx,y\n1,2\n", "skipped the text on line 1"),
-        ("x;y\n1,500;2\n", "took `1,500` on line 2 as 1.5, not as 1500"),
-        ("x,y\n\"1,500\",2\n", "as 1500, not as 1.5"),
-        ("x,y,z,weight\n1,2,3,4\n", "skipped column `weight`"),
-        ("x,y,level\n1,2,3\n", "took column `level` as an axis"),
-        ("x,y,z,w\n1,2,3,4\n", "took column `w` as an axis"),
-        ("id,x,y\n1,2,3\n", "skipped column `id` as an index"),
-        ("0,5,5\n1,5,6\n2,7,7\n3,8,8\n4,9,9\n", "may be an index"),
-        ("0,1,2\n5,5,6\n", "took the first row as a point"),
-        (",a,b,c\nu,1,0,1\nv,0,1,1\n", "took the rows of 0 and 1 as points"),
-        ("x,y\n", "no point"),
+fn a_header_that_names_no_axes_needs_the_format() {
+    for text in [
+        "My points,,\n,,\nlänge,breite,höhe\n2,3,2\n2,3,-3\n4,30,1500\n",
+        ",a,b,c\nu,2,3,2\nv,2,3,-3\nw,4,30,1500\n",
+        ",0,1,2\n0,2,3,2\n1,2,3,-3\n2,4,30,1500\n",
+        "\"\",\"a\",\"b\",\"c\"\n\"1\",2,3,2\n\"2\",2,3,-3\n\"3\",4,30,1500\n",
+        "\"a\" \"b\" \"c\"\n\"1\" 2 3 2\n\"2\" 2 3 -3\n\"3\" 4 30 1500\n",
     ] {
-        assert_warns(&read_named("p.csv", text), warning);
+        assert_refused("p.csv", text, "--format points");
+        assert_eq!(
+            body(&read_with("p.csv", text, &as_format(Format::Points)).unwrap()),
+            PLAIN[6..]
+        );
     }
+}
+
+#[test]
+fn only_what_leaves_the_result_right_is_a_warning() {
+    assert!(read_named("p.csv", PLAIN).source.warnings.is_empty());
+    assert_warns(&read_named("p.csv", "Title\nx,y\n1,2\n"), "skipped the text on line 1");
+    assert_warns(&read_named("p.csv", "x,y\n"), "no point");
+    assert_refused("p.csv", "x,y\n\"1,500\",2\n", "may be 1500 or 1.5");
+    assert_refused("p.csv", "x,y,z,w\n1,2,3,4\n", "column `w` may be an axis or a value");
 }
 
 #[test]
@@ -101,9 +102,11 @@ fn damage_is_named_by_line() {
         ("1,2,3,4,5,6,7,8,9\n", "--columns"),
         (" \n", "empty"),
         ("PK\x03\x04", "save it as CSV"),
-        ("x,y\n1,\0\n", "line 2: there is a zero byte"),
+        ("x,y\n1,\0\n", "line 2: this is not UTF-8 text"),
     ] {
-        assert_refused("p.csv", text, cause);
+        let message = read_with("p.csv", text, &as_format(Format::Points)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{text:?}: {message}");
+        assert_refused("p.csv", text, "p.csv");
     }
 }
 
@@ -182,7 +185,8 @@ fn columns_are_picked_by_name_or_number() {
 
 #[test]
 fn a_cover_leaves_the_free_axis_empty() {
-    let problem = read_named("p.csv", "=a,b,c\n2,3,2.50\n2,3,3\n");
+    let problem =
+        read_with("p.csv", "=a,b,c\n2,3,2.50\n2,3,3\n", &as_format(Format::Points)).unwrap();
     assert_eq!(all_columns(&problem), "'=a,b,c\n,3,2.5\n,3,3\n2,,2.5\n2,,3\n2,3,\n");
 }
 

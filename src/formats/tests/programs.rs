@@ -100,7 +100,7 @@ fn the_model_decides_the_kind() {
     assert_eq!(read_named("-", model("max", "<=")).kind(), Kind::Packing);
     let negated = read_named("-", model("min", "<=").replacen("a + b", "-a - 2 b", 1));
     assert_eq!((negated.kind(), negated.costs()), (Kind::Packing, &[1.0, 2.0][..]));
-    assert_warns(&negated, "negated the objective");
+    assert!(negated.reading().contains("negated"), "{}", negated.reading());
 
     let cover = ReadOptions { kind: Some(Kind::Cover), ..Default::default() };
     let message = read_with("-", model("min", "="), &cover).unwrap_err().to_string();

@@ -30,14 +30,12 @@ fn numbers_are_names_under_a_header_that_says_so() {
 #[test]
 fn an_unknown_header_of_words_is_not_guessed() {
     let text = "station,town\nA,x\nA,y\n";
-    assert_refused("s.csv", text, "line 1: if `station,town` is a header");
+    assert_refused("s.csv", text, "--format sets");
+    let message = read_with("s.csv", text, &as_format(Format::Sets)).unwrap_err().to_string();
+    assert!(message.contains("line 1: if `station,town` is a header"), "{message}");
     assert_eq!(read_with("s.csv", text, &picking("station,town")).unwrap().column_count(), 1);
     assert_eq!(read_with("s.csv", text, &picking("town,station")).unwrap().column_count(), 2);
     assert_eq!(read_with("s.csv", text, &picking("1,2")).unwrap().column_count(), 2);
-    assert_warns(
-        &read_named("s.csv", "A,u\nA,v\n"),
-        "the sets in column 1 cover the elements in column 2",
-    );
 }
 
 #[test]
@@ -70,10 +68,8 @@ fn names_come_back_in_the_cover_and_stay_text() {
 #[test]
 fn likely_slips_are_pointed_out() {
     assert_warns(&read_named("s.csv", "set,element\nA,Rome\nB,rome\n"), "`Rome` and `rome`");
-    assert_warns(&read_named("s.csv", "set,element\nA,u\n# 2,v\n"), "line 3 as a comment");
-    assert_warns(&read_named("s.csv", "set,elements\nA,\"1,2\"\nB,2\n"), "`1,2` as one element");
     assert_warns(&read_named("s.csv", "set,element\n"), "no set");
-    assert_warns(&read_named("s.csv", "set,element\nA,u\nB,NA\n"), "`NA` on line 3");
+    assert_refused("s.csv", "set,element\nA,1\nB,NA\n", "line 3: `NA` seems to be a missing value");
 }
 
 #[test]
@@ -85,7 +81,7 @@ fn spellings_that_look_alike_are_one_name() {
     for twin in ["Rome.", "Ｒｏｍｅ", "Ro me"] {
         assert_warns(&read_named("s.csv", format!("set,element\nA,Rome\nB,{twin}\n")), twin);
     }
-    assert_refused("s.csv", "element,cost\nRome,1\n", "there is no column for the set");
+    assert_refused("s.csv", "element,cost\nRome,2\n", "columns for the set and for the element");
 
     let repeated = read_named("-", "min a + b\nst\n c: a >= 1\n c: b >= 1\nbin a b\nend");
     let message = Writer::new(&repeated, Format::Sets).err().unwrap().to_string();

@@ -33,7 +33,7 @@ pub fn axes(problem: &Problem) -> Option<Vec<Axis>> {
         _ => text.to_owned(),
     };
     let axes = points.axes().iter().enumerate().map(|(index, axis)| {
-        let labels = (0..axis.labels.len() as u32).map(|rank| widened(axis.labels.text(rank)));
+        let labels = (0..axis.labels.len() as u32).map(|rank| widened(&axis.labels.text(rank)));
         let ranks = problem.rows().iter().map(|(_, lines)| points.rank(lines, index));
         (axis.name.clone(), labels.collect(), ranks.collect())
     });

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use self::assignment::{Assignment, Pairs};
 use self::moves::Mover;
 use crate::method::{Board, Context};
-use crate::model::{Col, Problem, Rng, Run};
+use crate::model::{Col, Problem, Rng, Run, Task};
 
 /// How long a search goes on, unless the gap closes or the run must stop.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,11 +28,15 @@ pub(crate) fn search(context: &Context, length: Length) {
     const LONGEST_PASS: u64 = 1 << 18;
     const BRIEF: u64 = 1 << 14;
     const MOST_BRIEF_WORK: u64 = 300_000_000;
+    // Offering a solution evaluates it exactly.
+    let context = &context.leaving(&[Task::Pass]);
     let Context { problem, board, ref run, .. } = *context;
-    if context.is_over() {
+    if context.is_over()
+        || !(board.cover().is_none() || context.has_time_for(&[Task::Load, Task::Pass]))
+    {
         return;
     }
-    let landscape = Landscape::new(problem);
+    let landscape = context.timed(Task::Load, || Landscape::new(problem));
     let size = landscape.size;
     let (mut work, mut left) = match length {
         Length::Brief => (FIRST_PASS * size, (BRIEF * size).min(MOST_BRIEF_WORK)),

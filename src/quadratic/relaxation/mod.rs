@@ -144,9 +144,9 @@ pub(super) fn offer(board: &Board, steps: Vec<Step>, bound: &Exact, check: Durat
 fn work_to_check(problem: &Problem, start: &Start) -> usize {
     let pairs = problem.size() - problem.nonzero_count();
     match start {
-        Start::Linear(_) => 200 * pairs + 25 * problem.nonzero_count(),
+        Start::Linear(_) => 50 * pairs + 7 * problem.nonzero_count(),
         Start::Semidefinite(_) => {
-            40 * pairs + problem.column_count().min(semidefinite::MAX_COLUMNS).pow(3) / 10
+            10 * pairs + problem.column_count().min(semidefinite::MAX_COLUMNS).pow(3) / 36
         }
     }
 }

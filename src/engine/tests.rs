@@ -1,0 +1,176 @@
+//! Whole runs against a simulated clock, on devices of any speed.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use super::plan::Plan;
+use super::{Settings, read, thread_pool};
+use crate::device::linear::{LinearDevice, Program};
+use crate::device::nodes::{Batch, NodeDevice, Nodes};
+use crate::device::{
+    Ascent, Cpu, Device, Estimate, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule,
+};
+use crate::method::{Board, Context, Journal};
+use crate::model::{Budget, Interrupt, Problem, Result, Run};
+use crate::tree::{Options, Outcome};
+
+/// The CPU, but each iteration takes `pace` on a clock of its own.
+struct Simulated {
+    cpu: Cpu,
+    nanoseconds: Arc<AtomicU64>,
+    pace: Duration,
+    loads: AtomicU64,
+}
+
+impl Simulated {
+    /// Lets the time of these `iterations` pass, or of as many as begin before `run` must stop.
+    fn spend(&self, iterations: u32, run: &Run) -> u32 {
+        let fit =
+            run.remaining().map_or(f64::INFINITY, |left| left.div_duration_f64(self.pace).ceil());
+        let iterations = iterations.min(fit.max(1.0) as u32);
+        self.nanoseconds.fetch_add((iterations * self.pace).as_nanos() as u64, Relaxed);
+        iterations
+    }
+}
+
+struct On<'a, T: ?Sized>(&'a Simulated, Box<T>);
+
+impl Device for Simulated {
+    fn name(&self) -> String {
+        "simulated".into()
+    }
+
+    fn may_fail(&self) -> bool {
+        false
+    }
+
+    fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
+        self.loads.fetch_add(1, Relaxed);
+        Ok(Box::new(On(self, self.cpu.load(problem)?)))
+    }
+}
+
+impl LinearDevice for Simulated {
+    fn load_program<'a>(&'a self, program: &'a Program) -> Result<Box<dyn Matrix + 'a>> {
+        Ok(Box::new(On(self, self.cpu.load_program(program)?)))
+    }
+}
+
+impl NodeDevice for Simulated {
+    fn lanes(&self) -> usize {
+        self.cpu.lanes()
+    }
+
+    fn nodes<'a>(&'a self, batch: &'a Batch<'a>) -> Result<Box<dyn Nodes + 'a>> {
+        self.cpu.nodes(batch)
+    }
+}
+
+impl Matrix for On<'_, dyn Matrix + '_> {
+    fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
+        self.1.subgradient(start, schedule)
+    }
+
+    fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
+        Ok(Box::new(On(self.0, self.1.pdhg(start)?)))
+    }
+
+    fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
+        self.1.rounding(start)
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        Ok(Box::new(On(self.0, self.1.max_sum()?)))
+    }
+}
+
+impl Ascent for On<'_, dyn Pdhg + '_> {
+    fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
+        self.1.advance(self.0.spend(iterations, run), &Run::unlimited())
+    }
+
+    fn multipliers(&mut self) -> Result<Vec<f64>> {
+        self.1.multipliers()
+    }
+}
+
+impl Pdhg for On<'_, dyn Pdhg + '_> {
+    fn iterate(&mut self) -> Result<Iterate> {
+        self.1.iterate()
+    }
+}
+
+impl MaxSum for On<'_, dyn MaxSum + '_> {
+    fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()> {
+        self.1.restart(costs, damping)
+    }
+
+    fn advance(&mut self, iterations: u32, reinforcement: f32, run: &Run) -> Result<()> {
+        self.1.advance(self.0.spend(iterations, run), reinforcement, &Run::unlimited())
+    }
+
+    fn beliefs(&mut self) -> Result<Vec<f32>> {
+        self.1.beliefs()
+    }
+}
+
+struct Ending {
+    time: Duration,
+    lower: f64,
+    upper: f64,
+    is_closed: bool,
+    loads: u64,
+}
+
+/// A default `bound` of `spec`. The host's work takes a `tick` between two looks at the clock.
+fn simulate(spec: &str, (pace, tick): (Duration, Duration), limit: Option<Duration>) -> Ending {
+    let problem = read(spec, &crate::ReadOptions::default()).unwrap();
+    let nanoseconds = Arc::new(AtomicU64::new(0));
+    let device =
+        Simulated { cpu: Cpu::detect(), nanoseconds: nanoseconds.clone(), pace, loads: 0.into() };
+    let clock =
+        move || Duration::from_nanos(nanoseconds.fetch_add(tick.as_nanos() as u64, Relaxed));
+    let run = Run::new(Budget::on(Box::new(clock), limit), Interrupt::default(), 0);
+    let (journal, plan) =
+        (Journal::new(run.clone(), None), Plan::new(&Settings::default()).unwrap());
+    let board = Board::new(&problem, Some(&journal), 0.0);
+    let search = || {
+        plan.bound(
+            &Context::new(&board, &device, run.clone()),
+            Options::default(),
+            &mut Outcome::default(),
+        )
+    };
+    thread_pool(Some(1)).unwrap().install(search).unwrap();
+    let (time, loads) = (run.budget().elapsed(), device.loads.load(Relaxed));
+    Ending { time, lower: board.lower(), upper: board.upper(), is_closed: board.is_closed(), loads }
+}
+
+#[test]
+fn an_open_run_uses_its_limit_and_keeps_it_on_a_device_of_any_speed() {
+    let (limit, tick) = (Duration::from_secs(4), Duration::from_millis(1));
+    for pace in [1, 1_000, 1_000_000, 40_000_000].map(Duration::from_nanos) {
+        let end = simulate("grid:30^3,p=0.13", (pace, tick), Some(limit));
+        assert!(
+            (0.9..1.05).contains(&end.time.div_duration_f64(limit)),
+            "{pace:?}: {:?}",
+            end.time
+        );
+        // The LP is about 830, and one axis about 880.
+        assert!(!end.is_closed && end.lower > 780.0 && end.upper < 900.0, "{pace:?}");
+        assert_eq!(end.loads, 1, "{pace:?}");
+    }
+}
+
+#[test]
+fn a_limit_a_little_above_the_time_of_a_proof_leaves_the_proof() {
+    for spec in ["grid:30^3,p=0.4", "grid:25^3,p=0.4,costs=1..100"] {
+        for pace in [100, 10_000, 1_000_000].map(Duration::from_micros) {
+            let paces = (pace, Duration::from_nanos(10));
+            let free = simulate(spec, paces, None);
+            let limited = simulate(spec, paces, Some(free.time.mul_f64(1.3)));
+            assert!(free.is_closed && limited.is_closed, "{spec}, {pace:?}");
+        }
+    }
+}
