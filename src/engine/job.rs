@@ -49,25 +49,16 @@ impl Job {
         let pool = thread_pool(settings.threads)?;
         let run = Run::new(budget, settings.interrupt.clone(), settings.seed);
         let journal = Journal::new(run.clone(), settings.observer.clone());
-        Ok(Self {
-            settings: settings.clone(),
-            pool,
-            run,
-            journal,
-            plan,
-            branching,
-            certificate_folder: None,
-        })
+        let (settings, certificate_folder) = (settings.clone(), None);
+        Ok(Self { settings, pool, run, journal, plan, branching, certificate_folder })
     }
 
     /// Has the run end early enough to write its certificate to `path` within the time limit.
     pub(crate) fn expect_certificate(&mut self, path: &Path) {
         self.certificate_folder =
             std::path::absolute(path).ok().and_then(|path| Some(path.parent()?.into()));
-        let path = path.to_owned();
-        self.run
-            .budget()
-            .expect_certificate(Box::new(move |text| drop(files::rehearse(&path, text))));
+        let (path, budget) = (path.to_owned(), self.run.budget());
+        budget.expect_certificate(Box::new(move |text| drop(files::rehearse(&path, text))));
     }
 
     /// Like [`read`](crate::read), on this job's clock and threads.
@@ -104,12 +95,8 @@ impl Job {
             return Err(Error::Setting("branching rules apply only to linear costs".into()));
         }
         let folder = prove.then(|| self.proof_folder()).transpose()?;
-        let options = Options {
-            branching,
-            node_limit: *node_limit,
-            proof_folder: folder.as_deref(),
-            stack_size: None,
-        };
+        let (node_limit, proof_folder) = (*node_limit, folder.as_deref());
+        let options = Options { branching, node_limit, proof_folder, stack_size: None };
         self.execute(problem, |context, outcome| self.plan.solve(context, options, outcome))
     }
 
@@ -157,11 +144,9 @@ impl Job {
             }
             if self.plan.wants_cover() && board.cover().is_none() {
                 board.credit("repair");
+                let any = || repair_and_prune(problem, Vec::new());
                 match problem.kind() {
-                    Kind::Cover => board.offer_cover(
-                        axis::cover(problem)
-                            .unwrap_or_else(|| repair_and_prune(problem, Vec::new())),
-                    ),
+                    Kind::Cover => board.offer_cover(axis::cover(problem).unwrap_or_else(any)),
                     Kind::Packing => board.offer_cover(Vec::new()),
                     Kind::Partition => {}
                 }

@@ -16,10 +16,7 @@ pub(crate) enum Side {
 
 impl Side {
     pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Lower => "lower",
-            Self::Upper => "upper",
-        }
+        if self == Self::Lower { "lower" } else { "upper" }
     }
 
     pub(crate) fn methods(self) -> impl Iterator<Item = &'static Method> {
@@ -122,11 +119,8 @@ impl Plan {
     ) -> Result<()> {
         let mut auto = |context: &Context, goal| auto::run(context, goal, options, outcome);
         let is_auto = matches!((&self.lower, &self.upper), (Choice::Auto, Choice::Auto));
-        self.execute(
-            &context.share(if is_auto { 1.0 } else { NAMED_ROOT_SHARE }),
-            [Goal::Root; 2],
-            &mut auto,
-        )?;
+        let root = context.share(if is_auto { 1.0 } else { NAMED_ROOT_SHARE });
+        self.execute(&root, [Goal::Root; 2], &mut auto)?;
         auto(context, Goal::Tree)
     }
 
@@ -140,16 +134,12 @@ impl Plan {
         let bounding = context.share(if self.wants_cover() { NAMED_BOUND_SHARE } else { 1.0 });
         match (&self.lower, &self.upper) {
             (Choice::Auto, Choice::Auto) => return auto(context, both),
-            (Choice::Named(method, step), _) => {
-                run_named(method, step, Side::Lower, &bounding.leaving(&[Task::Repair]))?;
-            }
+            (Choice::Named(method, step), _) => run_named(method, step, Side::Lower, &bounding)?,
             _ => auto(&bounding, Goal::Bound)?,
         }
         match &self.upper {
             Choice::Auto => auto(context, cover),
-            Choice::Named(method, step) => {
-                run_named(method, step, Side::Upper, &context.leaving(&[Task::Repair]))
-            }
+            Choice::Named(method, step) => run_named(method, step, Side::Upper, context),
             Choice::None => Ok(()),
         }
     }
@@ -157,6 +147,7 @@ impl Plan {
 
 /// Runs a named method, unless even its setup would outlast the time limit.
 fn run_named(method: &Method, step: &Step, side: Side, context: &Context) -> Result<()> {
+    let context = &context.leaving(&[Task::Repair]);
     if !context.has_time_for(&[Task::Load, Task::Pass]) {
         return Ok(());
     }

@@ -16,13 +16,14 @@ use crate::model::{Col, Error, Kind, Problem, Progress, Result, Row};
 use crate::tree::{Outcome, ProofLog};
 
 /// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
     /// The bounds meet, exactly.
     Optimal,
     /// The run ended by itself or at its node limit, with the bounds apart or without a cover.
+    #[default]
     Bounded,
     /// The time ran out.
     TimeLimit,
@@ -33,7 +34,7 @@ pub enum Status {
 }
 
 /// What a run found. It serializes to the JSON of `--json`, without the cover and the multipliers.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The path or spec.
@@ -99,13 +100,16 @@ pub struct Report {
 }
 
 /// What a search tree has to do with the bound of a report.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 enum Tree {
+    #[default]
     Unneeded,
     Proven(ProofLog),
     /// The bound rests on a tree whose proof was not kept.
     Forgotten,
 }
+
+const FORGOTTEN: &str = "the proof of the tree was not kept";
 
 impl Report {
     /// A report without results.
@@ -118,27 +122,12 @@ impl Report {
             rows: problem.row_count(),
             columns: problem.column_count(),
             nonzeros: problem.nonzero_count(),
-            status: Status::Bounded,
-            lower_bound: 0.0,
-            relaxation_bound: 0.0,
-            upper_bound: None,
-            ratio: None,
-            gap: None,
-            uncoverable_row: None,
-            seconds: 0.0,
             device,
             threads: rayon::current_num_threads(),
             seed,
-            iterations: 0,
-            nodes: 0,
             version: env!("CARGO_PKG_VERSION"),
-            phases: BTreeMap::new(),
-            history: Vec::new(),
             warnings: problem.source.warnings.clone(),
-            cover: None,
-            multipliers: Vec::new(),
-            argument: None,
-            tree: Tree::Unneeded,
+            ..Self::default()
         }
     }
 
@@ -220,9 +209,7 @@ impl Report {
     pub fn write_certificate(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
         self.check_is_for(problem)?;
         if let Tree::Forgotten = self.tree {
-            return Err(Error::Setting(
-                "the proof of the tree was not kept: solve with `prove`".into(),
-            ));
+            return Err(Error::Setting(format!("{FORGOTTEN}: solve with `prove`")));
         }
         Output::create(path.as_ref(), &[])?.write(|out| self.certificate_to(problem, out))
     }
@@ -243,10 +230,8 @@ impl Report {
         {
             return Ok(());
         }
-        Err(Error::Setting(format!(
-            "this report is for {}, not {}",
-            self.instance, problem.source.name
-        )))
+        let (own, other) = (&self.instance, &problem.source.name);
+        Err(Error::Setting(format!("this report is for {own}, not {other}")))
     }
 
     pub(crate) fn certificate_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
@@ -263,7 +248,7 @@ impl Report {
         match &self.tree {
             Tree::Unneeded => certificate.write(out, None),
             Tree::Proven(log) => certificate.write(out, Some(&|out| log.copy_to(out))),
-            Tree::Forgotten => Err(io::Error::other("the proof of the tree was not kept")),
+            Tree::Forgotten => Err(io::Error::other(FORGOTTEN)),
         }
     }
 

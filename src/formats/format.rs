@@ -1,6 +1,5 @@
 //! The table of formats.
 
-use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -17,6 +16,7 @@ use crate::model::{Error, Result};
     Eq,
     Serialize,
     Deserialize,
+    strum::Display,
     strum::EnumMessage,
     strum::IntoStaticStr,
     VariantArray,
@@ -108,12 +108,6 @@ impl Format {
         let mut suggested = name.split('.').skip(1).filter_map(Self::of_extension);
         suggested.any(|format| format == self)
             || beginning.is_some_and(|beginning| name.starts_with(beginning))
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
     }
 }
 

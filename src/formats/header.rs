@@ -1,5 +1,9 @@
 //! The words by which a header says what its columns hold.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
 use crate::model::Space;
 
 /// What a column holds, going by its name.
@@ -45,9 +49,9 @@ const WORDS: [(Role, &str); 13] = [
 
 const QUALIFIERS: &str = "name names id ids no number coord coordinate pos m mm km deg";
 
-fn lists(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed == word)
-}
+static ROLES: LazyLock<FxHashMap<&str, Role>> = LazyLock::new(|| {
+    WORDS.iter().flat_map(|&(role, words)| words.split(' ').map(move |word| (word, role))).collect()
+});
 
 impl Role {
     pub(crate) fn of(name: &str) -> Option<Self> {
@@ -56,13 +60,13 @@ impl Role {
         let role = |word: &str| {
             let stem = ["name", "id"].iter().find_map(|end| word.strip_suffix(end));
             let word = stem.filter(|stem| !stem.is_empty()).unwrap_or(word);
-            let word = word.strip_suffix('s').unwrap_or(word);
-            WORDS.iter().find(|(_, words)| lists(words, word)).map(|&(role, _)| role)
+            ROLES.get(word.strip_suffix('s').unwrap_or(word)).copied()
         };
         let first = words().next().filter(|&word| word != "unnamed" && !name.starts_with("..."));
         let Some(first) = first else { return Some(Self::Index) };
         // `Set name`, `element_id` and `x (mm)` go by their first word; `Set A` is a name itself.
-        let is_plain = words().nth(1).is_none_or(|second| lists(QUALIFIERS, second));
+        let is_plain =
+            words().nth(1).is_none_or(|second| QUALIFIERS.split(' ').any(|word| word == second));
         let is_measure =
             |role: &_| matches!(role, Self::Latitude | Self::Longitude | Self::Distance);
         (role(first).filter(|_| is_plain || name.contains(['(', '['])))

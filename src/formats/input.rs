@@ -30,16 +30,8 @@ impl<'a> Input<'a> {
     /// An input that has no text yet.
     pub(super) fn new(path: &Path, options: &'a ReadOptions, run: &'a Run) -> Self {
         let (place, name) = (files::place(path), files::plain_name(path));
-        Self {
-            place,
-            name,
-            text: "",
-            bytes: 0,
-            options,
-            run,
-            steps: 0.into(),
-            warnings: RefCell::default(),
-        }
+        let (steps, warnings) = Default::default();
+        Self { place, name, text: "", bytes: 0, options, run, steps, warnings }
     }
 
     /// `content` as text, in which `\n` ends every line.

@@ -6,7 +6,6 @@
 //! the exact dynamic program, so a component that fits in one is solved outright.
 
 use std::collections::BinaryHeap;
-use std::num::NonZeroU32;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,7 +30,7 @@ pub(super) const METHOD: Method = Method {
         if !(1..=Diagram::MAX_ROWS).contains(&rows) {
             return Err(parameters.error("`rows` must be between 1 and 256"));
         }
-        let iterations = parameters.take("iterations")?.map_or(300, NonZeroU32::get);
+        let iterations = parameters.count("iterations")?.unwrap_or(300);
         Ok(Box::new(move |context| {
             if let Some(prover) = Prover::after_lp(context, "`decomposition`", TOLERANCE, WORK)? {
                 let y = context.board.multipliers();

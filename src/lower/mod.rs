@@ -21,6 +21,7 @@ mod tests;
 pub(crate) use convergence::TOLERANCE;
 pub(crate) use lp::{LpBound, lp_bound};
 pub(crate) use pricing::is_wide;
+pub(crate) use prover::Rounder;
 pub(crate) use stronger::strengthen;
 
 /// What `--lower` can name.

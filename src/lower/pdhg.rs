@@ -1,7 +1,5 @@
 //! The LP bound by restarted Halpern PDHG, whose duals are Lagrange multipliers.
 
-use std::num::NonZeroU32;
-
 use super::ascent::{BLOCK, raise_bound};
 use super::convergence::{StopRule, TOLERANCE};
 use super::lp::converge_whole;
@@ -16,18 +14,19 @@ pub(super) const METHOD: Method = Method {
     ],
     scope: Scope::LINEAR,
     configure: |parameters| {
-        let iterations = parameters.take("iterations")?.map(NonZeroU32::get);
-        let tolerance = parameters.take("tolerance")?.unwrap_or(TOLERANCE);
-        if !(0.0..1.0).contains(&tolerance) {
-            return Err(parameters.error("`tolerance` must be at least 0 and below 1"));
-        }
+        let iterations = parameters.count("iterations")?;
+        let tolerance = parameters
+            .number("tolerance", "at least 0 and below 1", |t| (0.0..1.0).contains(&t))?;
         Ok(Box::new(move |context| match iterations {
             Some(limit) => {
                 raise_bound(context, &mut *context.matrix()?.pdhg(None)?, (limit, BLOCK), |_| {
                     Some(BLOCK)
                 })
             }
-            None => converge_whole(context, &mut StopRule::new(tolerance), None).map(drop),
+            None => {
+                converge_whole(context, &mut StopRule::new(tolerance.unwrap_or(TOLERANCE)), None)
+                    .map(drop)
+            }
         }))
     },
 };

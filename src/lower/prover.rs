@@ -71,13 +71,10 @@ impl<'a, 'c> Prover<'a, 'c> {
     where
         'a: 'c,
     {
-        match self.core {
-            Some((_, part)) => Pool::new(
-                &part.problem,
-                part.rows.iter().map(|&row| self.multipliers[row]).collect(),
-            ),
-            None => Pool::new(self.context.problem, self.multipliers.clone()),
-        }
+        let Some((_, part)) = self.core else {
+            return Pool::new(self.context.problem, self.multipliers.clone());
+        };
+        Pool::new(&part.problem, part.rows.iter().map(|&row| self.multipliers[row]).collect())
     }
 
     /// Does `step` with only this `share` of the time or work that is left.
@@ -140,10 +137,8 @@ impl<'a, 'c> Prover<'a, 'c> {
         drive(pdhg, &self.context.run, (limit, BLOCK), |_, estimate| {
             iterations += estimate.iterations;
             self.spend(2 * entries as u64 * u64::from(estimate.iterations));
-            let (gap, scale) = (
-                (estimate.ceiling - estimate.bound).abs(),
-                self.context.board.scale(estimate.bound),
-            );
+            let gap = (estimate.ceiling - estimate.bound).abs();
+            let scale = self.context.board.scale(estimate.bound);
             let is_near = gap <= tolerance * scale && estimate.shortfall <= tolerance;
             let is_futile = iterations >= SETTLED && estimate.ceiling < known;
             let is_done = is_near || is_futile || self.is_over(estimate.bound * (1.0 - ROUNDING));
@@ -169,10 +164,8 @@ impl<'a, 'c> Prover<'a, 'c> {
             // The report also derives the cuts and the core again.
             let derive = run.budget().time_for(Task::Pass, pool.steps() as usize);
             let check = time + derive + self.context.time_for(&[Task::Certify; 2]);
-            board.offer_proof(
-                Proof { bound, multipliers: self.multipliers.clone(), argument },
-                check,
-            );
+            let multipliers = self.multipliers.clone();
+            board.offer_proof(Proof { bound, multipliers, argument }, check);
         }
         value
     }

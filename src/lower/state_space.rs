@@ -5,8 +5,6 @@
 //! the same program with weights of 1: of the first and last row, the final state asks only that
 //! they are the instance's, which trying each pair of their columns settles.
 
-use std::num::NonZeroU32;
-
 use super::convergence::TOLERANCE;
 use super::lp::lp_bound;
 use crate::certify::Argument;
@@ -29,7 +27,7 @@ pub(super) const METHOD: Method = Method {
             None => &[Relaxation::Weights, Relaxation::Counts],
             Some(_) => return Err(parameters.error("`relaxation` must be 1 or 2")),
         };
-        let iterations = parameters.take("iterations")?.map_or(50, NonZeroU32::get);
+        let iterations = parameters.count("iterations")?.unwrap_or(50);
         Ok(Box::new(move |context| {
             let problem = context.problem;
             if !fits(problem, MAX_CELLS) {

@@ -1,7 +1,5 @@
 //! The subgradient method of Akter's thesis, section 4.2.1.
 
-use std::num::NonZeroU32;
-
 use rand::RngExt;
 
 use super::ascent::{BLOCK, raise_bound};
@@ -38,18 +36,15 @@ impl Recipe {
     ];
 
     pub(crate) fn configured(parameters: &mut Parameters) -> Result<Self> {
-        let recipe = Self {
-            iterations: parameters
-                .take("iterations")?
-                .map_or(Self::THESIS.iterations, NonZeroU32::get),
-            step_factor: parameters.take("pi")?.unwrap_or(Self::THESIS.step_factor),
-            patience: parameters.take("patience")?.map_or(Self::THESIS.patience, NonZeroU32::get),
-        };
-        if recipe.step_factor > 0.0 && recipe.step_factor <= 2.0 {
-            Ok(recipe)
-        } else {
-            Err(parameters.error("`pi` must be above 0 and at most 2"))
-        }
+        let Self { iterations, step_factor, patience } = Self::THESIS;
+        let pi = |pi| pi > 0.0 && pi <= 2.0;
+        Ok(Self {
+            iterations: parameters.count("iterations")?.unwrap_or(iterations),
+            step_factor: parameters
+                .number("pi", "above 0 and at most 2", pi)?
+                .unwrap_or(step_factor),
+            patience: parameters.count("patience")?.unwrap_or(patience),
+        })
     }
 
     /// The thesis aims at the number of points. With costs, that is each row's cheapest column.

@@ -37,15 +37,8 @@ impl<'a> Flow<'a> {
             .iter()
             .map(|(vertex, edges)| edges.first().is_some_and(|&edge| ends[edge][0] == vertex));
         let (carried, level) = (vec![0.0; ends.len()], vec![UNREACHED; edges.len()]);
-        let mut this = Self {
-            ends,
-            edges,
-            is_left: is_left.collect(),
-            room: costs,
-            carried,
-            level,
-            is_maximum: false,
-        };
+        let (is_left, room) = (is_left.collect(), costs);
+        let mut this = Self { ends, edges, is_left, room, carried, level, is_maximum: false };
         let mut steps = 0_u32;
         let mut may_go_on = || {
             steps = steps.wrapping_add(1);
@@ -74,10 +67,8 @@ impl<'a> Flow<'a> {
     }
 
     fn with_room(&self, left: bool) -> Vec<Col> {
-        self.edges
-            .keys()
-            .filter(|&vertex| self.is_left[vertex] == left && self.room[vertex] > 0.0)
-            .collect()
+        let has_room = |&vertex: &Col| self.is_left[vertex] == left && self.room[vertex] > 0.0;
+        self.edges.keys().filter(has_room).collect()
     }
 
     /// Labels each vertex with its distance from the source, and says whether the sink is in reach.

@@ -1,7 +1,9 @@
 //! What all bounding and cover methods have in common: how they are named and configured, what
 //! they work with, where they put their results, and the steps that serve bounds and covers alike.
 
+mod best;
 mod bipartite;
+pub(crate) mod bits;
 mod board;
 mod context;
 mod heap;
@@ -12,6 +14,7 @@ mod reserve;
 pub(crate) mod scores;
 mod table;
 
+pub(crate) use best::BestSet;
 pub(crate) use bipartite::Flow;
 pub(crate) use board::{Board, Proof};
 pub(crate) use context::Context;
@@ -19,4 +22,4 @@ pub(crate) use heap::LazyHeap;
 pub(crate) use journal::{Journal, Observer};
 pub(crate) use polish::{polish, raise};
 pub(crate) use repair::repair_and_prune;
-pub(crate) use table::{Method, Scope, Step};
+pub(crate) use table::{Method, Scope, Step, selecting};

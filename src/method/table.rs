@@ -1,10 +1,17 @@
 //! How methods are named, configured and limited to the instances that they apply to.
 
 use super::context::Context;
-use crate::model::{Error, Parameters, Problem, Result};
+use crate::model::{Col, Error, Parameters, Problem, Result};
 
 /// A method with its parameters bound.
 pub(crate) type Step = Box<dyn Fn(&Context) -> Result<()> + Send + Sync>;
+
+/// The step of a cover method that only has to `select` columns, which are then repaired and pruned.
+pub(crate) fn selecting(
+    select: impl Fn(&Context) -> Result<Vec<Col>> + Send + Sync + 'static,
+) -> Step {
+    Box::new(move |context| select(context).map(|columns| context.offer_repaired(columns)))
+}
 
 /// One line of the tables from which `--lower`, `--upper` and `methods` learn what there is.
 pub(crate) struct Method {

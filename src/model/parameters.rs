@@ -1,4 +1,5 @@
 use std::fmt::Display;
+use std::num::NonZeroU32;
 use std::str::FromStr;
 
 use strum::VariantArray;
@@ -41,6 +42,24 @@ impl<'a> Parameters<'a> {
         };
         let (_, value) = self.unread.remove(position);
         value.parse().map(Some).map_err(|cause| self.error(format!("`{key}={value}`: {cause}")))
+    }
+
+    /// The value of `key`, which is a whole number from 1.
+    pub(crate) fn count(&mut self, key: &'static str) -> Result<Option<u32>> {
+        Ok(self.take(key)?.map(NonZeroU32::get))
+    }
+
+    /// The value of `key`, which is a number that `holds` what the `rule` says.
+    pub(crate) fn number(
+        &mut self,
+        key: &'static str,
+        rule: &str,
+        holds: fn(f64) -> bool,
+    ) -> Result<Option<f64>> {
+        match self.take(key)? {
+            Some(value) if !holds(value) => Err(self.error(format!("`{key}` must be {rule}"))),
+            value => Ok(value),
+        }
     }
 
     /// The value of `key`, which is one of a few words, in any case.

@@ -1,8 +1,6 @@
 //! Saxena and Arora's linearisation, as Pandey and Punnen restate it (section 2). They show that it
 //! is a heuristic, and a poor one where `D` has negative entries.
 
-use std::num::NonZeroUsize;
-
 use crate::certify::cover_cost;
 use crate::method::{Context, Method, Scope};
 use crate::model::{Col, Id, Problem, Result, Run};
@@ -17,7 +15,7 @@ pub(super) const METHOD: Method = Method {
         test: |problem| problem.quadratic().is_some(),
     },
     configure: |parameters| {
-        let iterations = parameters.take("iterations")?.map_or(ITERATIONS, NonZeroUsize::get);
+        let iterations = parameters.count("iterations")?.unwrap_or(ITERATIONS);
         Ok(Box::new(move |context| {
             let Context { problem, board, run, .. } = context;
             let start = vec![1.0; problem.column_count()];
@@ -29,7 +27,7 @@ pub(super) const METHOD: Method = Method {
     },
 };
 
-const ITERATIONS: usize = 100;
+const ITERATIONS: u32 = 100;
 /// Fractions that differ by less are the same.
 const TOLERANCE: f64 = 1e-6;
 
@@ -38,7 +36,7 @@ const TOLERANCE: f64 = 1e-6;
 fn linearise(
     problem: &Problem,
     mut point: Vec<f64>,
-    iterations: usize,
+    iterations: u32,
     run: &Run,
 ) -> Result<Option<Vec<Col>>> {
     let mut visited: Vec<Vec<f64>> = Vec::new();
@@ -53,7 +51,7 @@ fn linearise(
         point = vertex.fractions();
         let is_same =
             |old: &Vec<f64>| old.iter().zip(&point).all(|(a, b)| (a - b).abs() < TOLERANCE);
-        if visited.iter().any(is_same) || visited.len() + 1 == iterations {
+        if visited.iter().any(is_same) || visited.len() + 1 == iterations as usize {
             return round(problem, vertex, run);
         }
         visited.push(point.clone());

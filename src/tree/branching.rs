@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use super::domain::Prices;
-use super::node::{Node, Workspace};
+use super::node::Workspace;
 use super::subproblem::{LpPoint, Subproblem};
 use crate::certify::tree::Step;
 use crate::model::{Col, Kind, Problem, Result, Row};
@@ -23,8 +23,8 @@ pub(super) fn branch_in_order<'a>(
     let (column, sub) = (column.expect("a row has columns"), Arc::new(sub));
     space.proof.write(|| Step::Branch { column: sub.columns[column].0, chosen: true })?;
     let fixings = vec![(column, false)];
-    space.push(Node::Fresh { sub: sub.clone(), fixings, point: point.clone() });
-    space.push(Node::Fresh { sub, fixings: vec![(column, true)], point });
+    space.push(sub.clone(), fixings, point.clone(), false);
+    space.push(sub, vec![(column, true)], point, false);
     Ok(())
 }
 
@@ -41,14 +41,14 @@ pub(super) fn branch_on_rows<'a>(
     })?;
     let sub = Arc::new(sub);
     let fixings = common.iter().map(|&column| (column, false)).collect();
-    space.push(Node::Fresh { sub: sub.clone(), fixings, point: point.clone() });
+    space.push(sub.clone(), fixings, point.clone(), false);
     let (sub, fixings) = if sub.problem.kind() == Kind::Cover {
         (Arc::new(sub.narrowed(row, &common)), Vec::new())
     } else {
         let others = sub.problem.rows()[row].iter().filter(|other| !common.contains(other));
         (sub.clone(), others.map(|&column| (column, false)).collect())
     };
-    space.push(Node::Fresh { sub, fixings, point });
+    space.push(sub, fixings, point, false);
     Ok(())
 }
 

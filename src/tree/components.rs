@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::domain::Domain;
 use super::effort::Effort;
 use super::incumbent::Incumbent;
-use super::node::{Node, Workspace};
+use super::node::Workspace;
 use super::proof::ProofLog;
 use super::setup::Setup;
 use super::subproblem::{Fixing, LpPoint, Subproblem};
@@ -146,7 +146,7 @@ impl<'a, S: ComponentSearch<'a>> Components<'a, S> {
         } else {
             let Self { sub, point, largest, fixings, .. } = *self;
             let (point, sub) = (point.within(&largest), sub.child(largest, &fixings));
-            space.push(Node::Warm { sub: Arc::new(sub), fixings: Vec::new(), point });
+            space.push(Arc::new(sub), Vec::new(), point, true);
             return Ok(None);
         }
         Ok(Some(self))

@@ -81,17 +81,10 @@ impl<'a> Tree<'a> {
         let Context { problem: whole, board, device, ref run, .. } = *context;
         let Options { branching, node_limit, proof_folder, stack_size } = options;
         let (keeps_proof, stack_size) = (proof_folder.is_some(), stack_size.unwrap_or(STACK_SIZE));
+        let gcd = objective_gcd(whole);
         Self {
             board,
-            setup: Setup {
-                whole,
-                device,
-                run,
-                gcd: objective_gcd(whole),
-                branching,
-                keeps_proof,
-                stack_size,
-            },
+            setup: Setup { whole, device, run, gcd, branching, keeps_proof, stack_size },
             proof_folder,
             outcome,
             claims: true,
@@ -155,10 +148,8 @@ impl<'a> Tree<'a> {
             (most, self.dives) = (5 * self.spent.work, self.dives + 1);
         } else if self.claims || setup.whole.kind() == Kind::Partition {
             let least = board.rounded_up(board.lower()).max(self.ruled_out);
-            incumbent.learn(&Incumbent::within(
-                setup,
-                self.deepening.cutoff(least, incumbent.cutoff, setup.gcd),
-            ));
+            let cutoff = self.deepening.cutoff(least, incumbent.cutoff, setup.gcd);
+            incumbent.learn(&Incumbent::within(setup, cutoff));
         }
         let proof = self.proof_folder.map(ProofLog::create).transpose()?.unwrap_or_default();
         let start = LpPoint { x: Vec::new(), y: board.multipliers().to_vec() };

@@ -12,7 +12,8 @@ pub(super) struct ConcurrentHeuristic<'a> {
     search: LocalSearch<'a>,
     /// The columns that it keeps to, on a wide matrix.
     core: Option<&'a Part>,
-    /// The cover into which it merges its gains by region, and its work since it last did. A wide matrix has no regions for that.
+    /// The cover into which it merges its gains by region, and its work since it last did. A wide
+    /// matrix has no regions for that.
     cover: Vec<Col>,
     since_merge: u64,
     /// Its work since it last found a cover.
@@ -39,15 +40,8 @@ impl<'a> ConcurrentHeuristic<'a> {
             core.map_or((problem, cover.to_vec()), |core| (&core.problem, core.within(&cover)));
         let search =
             LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(STREAM));
-        let patience = 2000 * problem.nonzero_count() as u64;
-        Some(Self {
-            search,
-            core,
-            cover: cover.to_vec(),
-            since_merge: 0,
-            since_success: 0,
-            patience,
-        })
+        let (cover, patience) = (cover.to_vec(), 2000 * problem.nonzero_count() as u64);
+        Some(Self { search, core, cover, since_merge: 0, since_success: 0, patience })
     }
 
     /// From now on it keeps its full share, however long it fails.

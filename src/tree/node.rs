@@ -12,10 +12,9 @@ use crate::model::{Col, Result};
 
 /// A case that is still to be searched.
 pub(super) enum Node<'a> {
-    /// `fixings` on the parent's subproblem, and a point near the optimum that they leave.
-    Warm { sub: Arc<Subproblem<'a>>, fixings: Vec<Fixing>, point: LpPoint },
-    /// The same with only the parent's point.
-    Fresh { sub: Arc<Subproblem<'a>>, fixings: Vec<Fixing>, point: LpPoint },
+    /// `fixings` on the parent's subproblem. The point is the parent's, unless it `is_warm`: near
+    /// the optimum that they leave.
+    Held { sub: Arc<Subproblem<'a>>, fixings: Vec<Fixing>, point: LpPoint, is_warm: bool },
     /// Only the way there, which takes next to no memory. It starts over from the root.
     Cold(Arc<Path>),
 }
@@ -42,17 +41,23 @@ impl<'a> Workspace<'a> {
         Self { setup, stack: vec![node], incumbent, proof, spent, allowed }
     }
 
-    /// Puts `node` on the stack. Subproblems only shrink with depth, so if the one below it is small
+    /// Puts a node on the stack. Subproblems only shrink with depth, so if the one below it is small
     /// enough for its place, the stack stays within a fixed size, up to a logarithm.
-    pub(super) fn push(&mut self, node: Node<'a>) {
+    pub(super) fn push(
+        &mut self,
+        sub: Arc<Subproblem<'a>>,
+        fixings: Vec<Fixing>,
+        point: LpPoint,
+        is_warm: bool,
+    ) {
         let depth = self.stack.len() as u64;
         if let Some(below) = self.stack.last_mut()
-            && let Node::Warm { sub, fixings, .. } | Node::Fresh { sub, fixings, .. } = below
+            && let Node::Held { sub, fixings, .. } = below
             && depth * sub.size() > self.setup.stack_size
         {
             *below = Node::Cold(sub.path_after(fixings));
         }
-        self.stack.push(node);
+        self.stack.push(Node::Held { sub, fixings, point, is_warm });
     }
 
     /// Offers the solution that `rest` completes `sub` to.

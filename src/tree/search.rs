@@ -37,11 +37,7 @@ impl<'a> ComponentSearch<'a> for Search<'a> {
         let (sub, fixings, is_warm) = (Arc::new(sub), Vec::new(), !point.x.is_empty());
         point.x.resize(sub.columns.len(), 0.0);
         let root = Arc::new((sub.clone(), point.clone()));
-        let node = if is_warm {
-            Node::Warm { sub, fixings, point }
-        } else {
-            Node::Fresh { sub, fixings, point }
-        };
+        let node = Node::Held { sub, fixings, point, is_warm };
         let worker =
             Worker::new(Workspace::new(setup, node, incumbent.clone(), proof.sibling()), root);
         Self {

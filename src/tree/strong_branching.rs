@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::batch::NodeBatch;
 use super::domain::{Domain, Prices};
-use super::node::{Node, Workspace};
+use super::node::Workspace;
 use super::pseudocosts::Pseudocosts;
 use super::subproblem::{Fixing, LpPoint, Subproblem};
 use crate::certify::tree::Step;
@@ -88,7 +88,7 @@ pub(super) fn strong_branch<'a>(
         let Some(lane) = lane else { continue };
         let fixings = children.forced.iter().copied().chain([fixing]).collect();
         let point = batch.point(&mut *nodes, lane)?;
-        space.push(Node::Warm { sub: sub.clone(), fixings, point });
+        space.push(sub.clone(), fixings, point, true);
     }
     Ok(())
 }

@@ -66,9 +66,8 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
             }
             match self.space.stack.pop() {
                 None => break,
-                Some(Node::Warm { sub, fixings, point }) => self.visit(&sub, &fixings, point, true),
-                Some(Node::Fresh { sub, fixings, point }) => {
-                    self.visit(&sub, &fixings, point, false)
+                Some(Node::Held { sub, fixings, point, is_warm }) => {
+                    self.visit(&sub, &fixings, point, is_warm)
                 }
                 Some(Node::Cold(path)) => {
                     let (root, point) = &*self.root.clone();
@@ -106,7 +105,7 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
         }
         if !is_warm {
             point = self.solve_lp(&sub, point)?;
-            self.space.push(Node::Warm { sub: Arc::new(sub), fixings: Vec::new(), point });
+            self.space.push(Arc::new(sub), Vec::new(), point, true);
             self.space.spent.nodes -= 1;
             return Ok(());
         }

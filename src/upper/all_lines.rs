@@ -2,7 +2,7 @@
 //!
 //! No two of those points share a line, so every cover needs a line for each.
 
-use crate::method::{Method, Scope};
+use crate::method::{Method, Scope, selecting};
 use crate::model::{Col, Problem};
 
 pub(super) const METHOD: Method = Method {
@@ -11,12 +11,7 @@ pub(super) const METHOD: Method = Method {
               f columns",
     parameters: &[],
     scope: Scope::UNICOST,
-    configure: |_| {
-        Ok(Box::new(|context| {
-            context.offer_repaired(select(context.problem));
-            Ok(())
-        }))
-    },
+    configure: |_| Ok(selecting(|context| Ok(select(context.problem)))),
 };
 
 pub(super) fn select(problem: &Problem) -> Vec<Col> {

@@ -1,7 +1,5 @@
 //! Chvátal's greedy method, on costs or on Lagrangean costs.
 
-use std::num::NonZeroU32;
-
 use super::published::uncovered_rows;
 use crate::method::scores::{Construction, Focus, Score};
 use crate::method::{Context, LazyHeap, Method, Scope};
@@ -22,7 +20,7 @@ pub(super) const METHOD: Method = Method {
     configure: |parameters| {
         let score = parameters.word("score")?.unwrap_or(Score::Ratio);
         let focus = parameters.word("rows")?.unwrap_or(Focus::All);
-        let covers = parameters.take("iterations")?.map_or(1, NonZeroU32::get);
+        let covers = parameters.count("iterations")?.unwrap_or(1);
         if covers > 1 && score != Score::Random {
             return Err(parameters.error("`iterations` needs `score=random`"));
         }

@@ -16,11 +16,8 @@ pub(super) const METHOD: Method = Method {
     ],
     scope: Scope::UNICOST,
     configure: |parameters| {
-        let alpha = parameters.take("alpha")?.unwrap_or(2.0);
-        let prune = parameters.take("prune")?.unwrap_or(true);
-        if !(1.0..f64::INFINITY).contains(&alpha) {
-            return Err(parameters.error("`alpha` must be at least 1"));
-        }
+        let alpha = parameters.number("alpha", "at least 1", |a| a >= 1.0 && a.is_finite())?;
+        let (alpha, prune) = (alpha.unwrap_or(2.0), parameters.take("prune")?.unwrap_or(true));
         Ok(Box::new(move |Context { problem, board, run, .. }| {
             let chosen = select(problem, alpha, run)?;
             let is_done = !prune && uncovered_rows(problem, &chosen).is_empty();

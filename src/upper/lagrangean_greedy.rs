@@ -15,7 +15,7 @@ use crate::device::{Cpu, Device, Iterate};
 use crate::lower::ascent::{BLOCK, drive};
 use crate::lower::lp_bound;
 use crate::method::{Board, Context, Method, Scope, repair_and_prune};
-use crate::model::{Col, Id, Part, Problem, Result, Rng, Run};
+use crate::model::{Col, Id, Part, Problem, Result, Rng, Row, Run};
 use crate::reduce::best_of_each_row;
 
 pub(super) const METHOD: Method = Method {
@@ -85,20 +85,8 @@ impl<'a> Diver<'a> {
         let reduced = problem.reduced_costs(multipliers);
         let in_pool = best_of_each_row(problem, &reduced, Self::POOL_COLUMNS_PER_ROW);
         let pool = problem.columns().keys().filter(|&column| in_pool[column]).collect();
-        let (best, root) = (start, None);
-        Self {
-            problem,
-            board,
-            host,
-            multipliers,
-            reduced,
-            pool,
-            root,
-            best,
-            rng,
-            dives: 0,
-            work: 0,
-        }
+        let (best, root, dives, work) = (start, None, 0, 0);
+        Self { problem, board, host, multipliers, reduced, pool, root, best, rng, dives, work }
     }
 
     pub(super) fn into_best(self) -> Vec<Col> {
@@ -126,23 +114,14 @@ impl<'a> Diver<'a> {
         let rows_of = self.problem.columns();
         let mut coverage = vec![0.0; self.problem.row_count()];
         self.best.iter().flat_map(|&column| &rows_of[column]).for_each(|&row| coverage[row] += 1.0);
-        let mut ranked: Vec<(f64, Col)> = (self.best.iter())
-            .map(|&column| {
-                let wasted: f64 = rows_of[column]
-                    .iter()
-                    .map(|&row| self.multipliers[row] * (1.0 - 1.0 / coverage[row]))
-                    .sum();
-                (self.reduced[column].max(0.0) + wasted, column)
-            })
-            .collect();
+        let excess = |&row: &Row| self.multipliers[row] * (1.0 - 1.0 / coverage[row]);
+        let gap = |j: Col| self.reduced[j].max(0.0) + rows_of[j].iter().map(excess).sum::<f64>();
+        let mut ranked: Vec<(f64, Col)> = self.best.iter().map(|&j| (gap(j), j)).collect();
         let noise = 2.0 * ranked.iter().map(|&(gap, _)| gap).sum::<f64>() / ranked.len() as f64;
         ranked.iter_mut().for_each(|(gap, _)| *gap += noise * self.rng.random::<f64>());
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        ranked
-            .into_iter()
-            .take((share * self.best.len() as f64) as usize)
-            .map(|(_, column)| column)
-            .collect()
+        ranked.truncate((share * self.best.len() as f64) as usize);
+        ranked.into_iter().map(|(_, column)| column).collect()
     }
 
     fn dive(&mut self, mut fixed: Vec<Col>, run: &Run) -> Result<()> {

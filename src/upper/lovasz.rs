@@ -6,7 +6,7 @@
 //! cheapest cover along the way.
 
 use super::fractional;
-use crate::method::{Method, Scope};
+use crate::method::{Method, Scope, selecting};
 use crate::model::{Col, Problem};
 
 pub(super) const METHOD: Method = Method {
@@ -14,12 +14,7 @@ pub(super) const METHOD: Method = Method {
     summary: "Rounds the LP's solution at one threshold for each axis. At most axes / 2 times the LP",
     parameters: &[],
     scope: Scope::POINTS,
-    configure: |_| {
-        Ok(Box::new(|context| {
-            context.offer_repaired(select(context.problem, &fractional::cover(context)?));
-            Ok(())
-        }))
-    },
+    configure: |_| Ok(selecting(|c| Ok(select(c.problem, &fractional::cover(c)?)))),
 };
 
 /// Where a threshold starts and ends on each of two legs, in units of 2/d. Axes go in pairs, after

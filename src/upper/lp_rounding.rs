@@ -7,7 +7,7 @@ use super::fractional;
 use super::published::{uncovered_rows, undominated};
 use super::simplex::{self, NOISE, Outcome};
 
-use crate::method::{Board, Context, Flow, Method, Scope, repair_and_prune};
+use crate::method::{Board, Context, Flow, Method, Scope, repair_and_prune, selecting};
 use crate::model::{Col, Part, Problem, Result, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -24,17 +24,12 @@ pub(super) const METHOD: Method = Method {
     scope: Scope::COVERS,
     configure: |parameters| {
         let rule = parameters.word("rule")?.unwrap_or(Rule::Threshold);
-        let threshold: Option<f64> = parameters.take("threshold")?;
-        if threshold.is_some_and(|least| !(least > 0.0 && least <= 1.0)) {
-            return Err(parameters.error("`threshold` must be above 0 and at most 1"));
-        }
+        let threshold =
+            parameters.number("threshold", "above 0 and at most 1", |t| t > 0.0 && t <= 1.0)?;
         if threshold.is_some() && rule != Rule::Threshold {
             return Err(parameters.error("`threshold` needs `rule=threshold`"));
         }
-        Ok(Box::new(move |context| {
-            context.offer_repaired(select(context, rule, threshold)?);
-            Ok(())
-        }))
+        Ok(selecting(move |context| select(context, rule, threshold)))
     },
 };
 

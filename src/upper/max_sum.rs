@@ -3,8 +3,6 @@
 //! Messages settle on which columns good covers tend to have. Reinforcement, which grows slowly
 //! from zero, then makes each column believe in itself until the beliefs are a cover.
 
-use std::num::NonZeroU32;
-
 use rand::RngExt;
 
 use super::merge::merged;
@@ -18,7 +16,7 @@ pub(super) const METHOD: Method = Method {
     parameters: &[("iterations=1000", "over how many iterations the reinforcement grows")],
     scope: Scope::COVERS,
     configure: |parameters| {
-        let iterations = parameters.take("iterations")?.map_or(1000, NonZeroU32::get);
+        let iterations = parameters.count("iterations")?.unwrap_or(1000);
         Ok(Box::new(move |context| {
             context.board.offer_cover(anneal(context, iterations, &mut context.run.rng(0))?);
             Ok(())

@@ -4,7 +4,6 @@
 //! payments are a lower bound, and none goes to more columns than its row has.
 
 use std::cmp::Reverse;
-use std::num::NonZeroUsize;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -12,7 +11,7 @@ use strum::{Display, VariantArray};
 
 use super::greedy;
 use super::published::undominated;
-use crate::method::{Context, Method, Scope, repair_and_prune};
+use crate::method::{Context, Method, Scope, selecting};
 use crate::model::{Col, Parameters, Problem, Result, Rng, Row, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -30,15 +29,11 @@ pub(super) const METHOD: Method = Method {
     configure: |parameters| {
         let rules = Rules::configured(parameters)?;
         let reduce = parameters.take("reduce")?.unwrap_or(true);
-        Ok(Box::new(move |Context { problem, board, run, .. }| {
-            let chosen = if reduce {
-                let part = undominated(problem);
-                part.in_whole(&select(&part.problem, rules, run)).collect()
-            } else {
-                select(problem, rules, run)
+        Ok(selecting(move |Context { problem, run, .. }| {
+            let Some(part) = reduce.then(|| undominated(problem)) else {
+                return Ok(select(problem, rules, run));
             };
-            board.offer_cover(repair_and_prune(problem, chosen));
-            Ok(())
+            Ok(part.in_whole(&select(&part.problem, rules, run)).collect())
         }))
     },
 };
@@ -90,7 +85,7 @@ impl Rules {
             variant,
             order: parameters.word("order")?.unwrap_or(order),
             ties: parameters.word("ties")?.unwrap_or(Ties::First),
-            window: parameters.take("window")?.map_or(1, NonZeroUsize::get),
+            window: parameters.count("window")?.unwrap_or(1) as usize,
         })
     }
 }

@@ -67,10 +67,8 @@ impl<'a> Slices<'a> {
             }
             lines.iter().flatten().for_each(|&line| chosen[line] = true);
         }
-        repair_and_prune(
-            self.problem,
-            self.problem.columns().keys().filter(|&line| chosen[line]).collect(),
-        )
+        let lines = self.problem.columns().keys().filter(|&line| chosen[line]);
+        repair_and_prune(self.problem, lines.collect())
     }
 
     /// The points at each coordinate of `axis`.
@@ -93,10 +91,8 @@ impl<'a> Slices<'a> {
         if run.should_stop() {
             return Vec::new();
         }
-        let mut vertices = FxHashMap::with_capacity_and_hasher(
-            points.len().min(1 << 12),
-            rustc_hash::FxBuildHasher,
-        );
+        let mut vertices = FxHashMap::default();
+        vertices.reserve(points.len().min(1 << 12));
         let (mut lines, mut ends) = (Vec::new(), Vec::with_capacity(2 * points.len()));
         for &point in points {
             let through = &self.problem.rows()[point];

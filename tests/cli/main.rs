@@ -8,6 +8,7 @@ mod log;
 mod manual;
 mod outputs;
 mod reports;
+mod scale;
 #[cfg(unix)]
 mod signals;
 mod trees;

@@ -150,7 +150,6 @@ def test_we_read_the_points_of_pandas_and_numpy(tightcover, tmp_path):
     expected = "".join(f"{x:g},{y:g},{z:g}\n" for x, y, z in points)
     for save in [
         frame.to_csv,
-        pd.DataFrame(points).to_csv,
         lambda file: frame.to_csv(file, sep=";", decimal=",", encoding="utf-8-sig", index=False),
         lambda file: frame.to_csv(file, sep="\t", encoding="utf-16", lineterminator="\r\n"),
         lambda file: frame.to_csv(file, quoting=1, compression="gzip"),
@@ -161,3 +160,6 @@ def test_we_read_the_points_of_pandas_and_numpy(tightcover, tmp_path):
         with path.open("wb") as file:
             save(file)
         assert tightcover("convert", path, "-o", "-") == "x,y,z\n" + expected
+    pd.DataFrame(points).to_csv(path)
+    assert tightcover("convert", path, "-o", "-", code=2) == ""
+    assert tightcover("convert", path, "--format", "points", "-o", "-") == "x,y,z\n" + expected

@@ -5,7 +5,7 @@ use super::thresholds::{
     CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
     SHARE, SLICE_SWEEPS, early_share, effort, is_huge, suits_max_sum, trial,
 };
-use crate::lower::{is_wide, strengthen};
+use crate::lower::{Rounder, is_wide, strengthen};
 use crate::method::{Flow, polish};
 use crate::model::{Result, Task};
 use crate::reduce::presolve;
@@ -154,11 +154,8 @@ pub(super) const CUTS: Stage = Stage {
     run: |pipeline| {
         let whole = &pipeline.whole;
         let round = |columns| whole.offer_repaired(columns);
-        strengthen(
-            &pipeline.bounding(whole, CUTS_SHARE),
-            u64::MAX,
-            pipeline.wants_cover().then_some(&round),
-        )
+        let rounder: Rounder = pipeline.wants_cover().then_some(&round);
+        strengthen(&pipeline.bounding(whole, CUTS_SHARE), u64::MAX, rounder)
     },
 };
 

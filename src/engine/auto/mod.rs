@@ -44,13 +44,8 @@ const QUADRATIC: &[Stage] = &[FIRST_SOLUTION, RELAXATION, QUADRATIC_TREE, ANNEAL
 
 fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
     match problem.kind() {
-        _ if problem.quadratic().is_some() => {
-            if goal == Goal::Root {
-                &[]
-            } else {
-                QUADRATIC
-            }
-        }
+        _ if problem.quadratic().is_some() && goal == Goal::Root => &[],
+        _ if problem.quadratic().is_some() => QUADRATIC,
         _ if goal == Goal::Tree => &[TREE],
         Kind::Cover if Scope::PLANAR_POINTS.includes(problem) => &[AXIS, MATCHING],
         Kind::Cover => COVER,

@@ -27,11 +27,8 @@ pub(super) const TREE: Stage = Stage {
         while tree.grow(work)? {
             let known = board.lower();
             board.credit("cuts");
-            strengthen(
-                &context.share(0.5),
-                work / TREE_PER_CUTS,
-                Some(&|columns| context.offer_repaired(columns)),
-            )?;
+            let round = |columns| context.offer_repaired(columns);
+            strengthen(&context.share(0.5), work / TREE_PER_CUTS, Some(&round))?;
             board.credit("tree");
             if board.lower() > known {
                 // Where cuts beat the tree, a better cover is the likelier way to close the gap.
@@ -53,12 +50,11 @@ pub(super) const DIVE: Stage = Stage {
         pipeline.wants_cover() && pipeline.goal != Goal::Root && (TREE.applies)(pipeline)
     },
     run: |Pipeline { whole, .. }| {
-        let work = if whole.run.is_limited() {
-            u64::MAX
-        } else {
-            DIVE_EFFORT_FACTOR * effort(whole.problem)
-        };
-        explore(&whole.leaving(&[Task::Node]), work)
+        let usual = DIVE_EFFORT_FACTOR * effort(whole.problem);
+        explore(
+            &whole.leaving(&[Task::Node]),
+            if whole.run.is_limited() { u64::MAX } else { usual },
+        )
     },
 };
 

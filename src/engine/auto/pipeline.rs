@@ -113,12 +113,10 @@ impl<'a> Pipeline<'a> {
 
     /// Takes the better of `cover` and the best one in each region.
     pub(super) fn absorb(&mut self, cover: Vec<Col>) {
+        let (rest, is_brief) = (&self.rest, self.goal == Goal::Root);
         match &mut self.portfolio {
             Some(portfolio) => portfolio.absorb(&cover),
-            None => {
-                self.portfolio =
-                    Some(Portfolio::new(self.rest.clone(), cover, self.goal == Goal::Root));
-            }
+            None => self.portfolio = Some(Portfolio::new(rest.clone(), cover, is_brief)),
         }
     }
 

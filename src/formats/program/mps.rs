@@ -104,17 +104,9 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn read(input: &'a Input, is_fixed: bool) -> Result<Program<'a>> {
-        let (program, uses, sides, listed) = Default::default();
-        let mut reader = Self {
-            input,
-            program,
-            objective: None,
-            uses,
-            sides,
-            is_integer: false,
-            vector: None,
-            listed,
-        };
+        let (program, objective, uses, sides, is_integer, vector, listed) = Default::default();
+        let mut reader =
+            Self { input, program, objective, uses, sides, is_integer, vector, listed };
         let (mut current, mut fields) = (Section::Name, Vec::new());
         let mut lines = input.text.lines();
         while let Some(line) = lines.next() {

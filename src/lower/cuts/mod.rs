@@ -3,8 +3,6 @@
 
 mod separate;
 
-use std::num::NonZeroU32;
-
 pub(super) use self::separate::Family;
 use self::separate::Separation;
 use super::convergence::TOLERANCE;
@@ -28,7 +26,7 @@ pub(super) const METHOD: Method = Method {
             Some("all") | None => Family::ALL,
             Some(_) => return Err(parameters.error("`cuts` must be weak, strong or all")),
         };
-        let rounds = parameters.take("iterations")?.map_or(u32::MAX, NonZeroU32::get);
+        let rounds = parameters.count("iterations")?.unwrap_or(u32::MAX);
         Ok(Box::new(move |context| {
             let prover = Prover::after_lp(context, "`odd-cycle`", TOLERANCE, WORK)?;
             prover.map_or(Ok(()), |prover| {
@@ -88,13 +86,9 @@ fn solve<'a>(prover: &Prover, pool: &mut Pool<'a>, iterations: u32) -> Result<(P
     let mut start = program.import(&pool.x, &y, None);
     start.weight *= WEIGHT;
     let mut pdhg = matrix.pdhg(Some(&start))?;
-    prover.spend(2 * SETUP * program.entry_count() as u64);
-    prover.converge(
-        &mut *pdhg,
-        program.entry_count(),
-        (TOLERANCE / 5.0, iterations),
-        f64::NEG_INFINITY,
-    )?;
+    let entries = program.entry_count();
+    prover.spend(2 * SETUP * entries as u64);
+    prover.converge(&mut *pdhg, entries, (TOLERANCE / 5.0, iterations), f64::NEG_INFINITY)?;
     let end = pdhg.iterate()?;
     pool.x.copy_from_slice(&end.x[..pool.problem.column_count()]);
     let take = |pool: &mut Pool, y: Vec<f64>| {
@@ -103,7 +97,7 @@ fn solve<'a>(prover: &Prover, pool: &mut Pool<'a>, iterations: u32) -> Result<(P
     take(pool, pdhg.multipliers()?);
     let proven = pool.essential();
     take(pool, end.y);
-    Ok((proven, program.entry_count()))
+    Ok((proven, entries))
 }
 
 /// Ends the rounds once they gain too little.

@@ -5,8 +5,6 @@
 
 mod program;
 
-use std::num::{NonZeroU32, NonZeroUsize};
-
 use self::program::{Lifted, Pairs};
 use super::ascent::{BLOCK, drive};
 use super::cuts::tighten;
@@ -50,8 +48,8 @@ const MAX_ENTRIES: usize = 30_000_000;
 const WORK: u64 = 16_000_000_000;
 
 fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
-    let columns = parameters.take("columns")?.map(NonZeroUsize::get);
-    let iterations = parameters.take("iterations")?.map(NonZeroU32::get);
+    let columns = parameters.count("columns")?.map(|count| count as usize);
+    let iterations = parameters.count("iterations")?;
     let usual = if solver == Solver::Pdhg { u32::MAX } else { 3000 };
     Ok(Box::new(move |context| {
         let problem = context.problem;

@@ -3,7 +3,8 @@
 use rand::RngExt;
 
 use super::moves::Mover;
-use crate::model::{Col, Id, Run};
+use crate::method::BestSet;
+use crate::model::{Col, Run};
 
 /// Anneals for this much `work`, or until the time of `run` is up, or until a solution costs no more
 /// than `target`. At first it accepts the share `first_rate` of the moves that cost something. Returns the
@@ -22,12 +23,15 @@ pub(super) fn anneal(
     const COLDEST: f64 = 0.004;
     let columns = mover.assignment.prices.len();
     let (began, time_used) = (mover.assignment.work, run.time_used());
-    let (mut best, mut thermostat) = (Best::new(&mover), Thermostat::default());
+    let (mut best, mut thermostat) =
+        (BestSet::new(columns, mover.assignment.chosen.items()), Thermostat::default());
+    let mut least =
+        if mover.assignment.is_feasible() { mover.assignment.cost } else { f64::INFINITY };
     let mut moves_to_decay = columns;
     loop {
         let progress = time_used().max((mover.assignment.work - began) as f64 / work as f64);
-        if progress >= 1.0 || best.cost <= target || run.should_stop() {
-            return best.into_solution();
+        if progress >= 1.0 || least <= target || run.should_stop() {
+            return least.is_finite().then(|| best.columns());
         }
         let rate = if progress < QUENCH {
             first_rate * (COLDEST / first_rate).powf(progress)
@@ -41,8 +45,12 @@ pub(super) fn anneal(
                 mover.undo();
                 continue;
             }
-            best.note(&mover);
+            mover.trail.iter().for_each(|&column| best.note_flip(column));
             if mover.assignment.is_feasible() {
+                if mover.assignment.cost < least {
+                    least = mover.assignment.cost;
+                    best.catch_up(|column| mover.assignment.chosen.contains(column));
+                }
                 moves_to_decay -= 1;
                 if moves_to_decay == 0 {
                     mover.decay_penalties();
@@ -69,48 +77,5 @@ impl Thermostat {
             rate > 0.0 && cost < 20.0 * *temperature && draw < (-cost / *temperature).exp();
         *temperature *= 1.0 + Self::GAIN * (rate - f64::from(u8::from(accepts)));
         accepts
-    }
-}
-
-/// The best solution so far. Keeping it takes time in proportion to the flips, not to its size.
-struct Best {
-    /// Infinite while there is none.
-    cost: f64,
-    chosen: Vec<bool>,
-    /// The columns that were flipped since, as a list and by number.
-    flipped: Vec<Col>,
-    is_flipped: Vec<bool>,
-}
-
-impl Best {
-    fn new(mover: &Mover) -> Self {
-        let (assignment, columns) = (&mover.assignment, mover.assignment.prices.len());
-        Self {
-            cost: if assignment.is_feasible() { assignment.cost } else { f64::INFINITY },
-            chosen: Col::range(columns).map(|column| assignment.chosen.contains(column)).collect(),
-            flipped: Vec::new(),
-            is_flipped: vec![false; columns],
-        }
-    }
-
-    /// Takes note of a move that was accepted.
-    fn note(&mut self, mover: &Mover) {
-        for &column in &mover.trail {
-            if !std::mem::replace(&mut self.is_flipped[column], true) {
-                self.flipped.push(column);
-            }
-        }
-        if mover.assignment.cost < self.cost && mover.assignment.is_feasible() {
-            self.cost = mover.assignment.cost;
-            for column in self.flipped.drain(..) {
-                self.chosen[column] = mover.assignment.chosen.contains(column);
-                self.is_flipped[column] = false;
-            }
-        }
-    }
-
-    fn into_solution(self) -> Option<Vec<Col>> {
-        let columns = Col::range(self.chosen.len()).filter(|&column| self.chosen[column]);
-        self.cost.is_finite().then(|| columns.collect())
     }
 }

@@ -67,34 +67,28 @@ pub(super) fn relax(
     let matrix = device.load_program(&program)?;
     let first = match start {
         Some(start) => {
-            let weight = |(term, sign): &(Term, f64)| {
-                start
-                    .weights
-                    .get(term)
-                    .map_or(0.0, |weight| (weight * sign).max(0.0) / scale.unit())
-            };
+            let known = |term| start.weights.get(term).copied().unwrap_or(0.0) / scale.unit();
             let x = variables.values(free.iter().map(|&column| start.fractions[column]).collect());
-            program.import(&x, &rows.iter().map(weight).collect::<Vec<_>>(), None)
+            program.import(
+                &x,
+                &Vec::from_iter(rows.iter().map(|(term, sign)| (known(term) * sign).max(0.0))),
+                None,
+            )
         }
         None => program.import(&vec![0.0; variables.costs.len()], &vec![0.0; rows.len()], None),
     };
     let mut pdhg = matrix.pdhg(Some(&first))?;
     let mut blocks = 0_u32;
-    drive(
-        &mut *pdhg,
-        run,
-        (u32::MAX, BLOCK),
-        |_, Estimate { iterations, bound, ceiling, shortfall }| {
-            blocks += 1;
-            rule.work += 2.0 * f64::from(iterations) * program.entry_count() as f64;
-            let is_near = ceiling - bound <= TOLERANCE * bound.abs() && shortfall <= TOLERANCE;
-            let bound = scale.bound(bound - variables.left_out);
-            let ends_round = blocks.is_multiple_of(BLOCKS_PER_ROUND);
-            let is_done =
-                is_near || (ends_round && (rule.is_enough(bound) || !rule.goes_on(bound)));
-            Ok((!is_done).then_some(BLOCK))
-        },
-    )?;
+    drive(&mut *pdhg, run, (u32::MAX, BLOCK), |_, estimate| {
+        let Estimate { iterations, bound, ceiling, shortfall } = estimate;
+        blocks += 1;
+        rule.work += 2.0 * f64::from(iterations) * program.entry_count() as f64;
+        let is_near = ceiling - bound <= TOLERANCE * bound.abs() && shortfall <= TOLERANCE;
+        let bound = scale.bound(bound - variables.left_out);
+        let ends_round = blocks.is_multiple_of(BLOCKS_PER_ROUND);
+        let is_done = is_near || (ends_round && (rule.is_enough(bound) || !rule.goes_on(bound)));
+        Ok((!is_done).then_some(BLOCK))
+    })?;
 
     let (multipliers, end) = (program.export(pdhg.multipliers()?), pdhg.iterate()?);
     let terms = rows.iter().zip(multipliers).map(|(&(term, sign), y)| (term, sign * y));

@@ -68,18 +68,10 @@ pub(crate) fn bound(context: &Context) -> Result<Option<Bounded>> {
         if run.should_stop() || !run.has_time_for(3 * check) {
             return Ok(None);
         }
-        let bounded = relax(
-            &context.within(run.leaving(2 * check).share(share)),
-            &root,
-            &start,
-            Limits::ROOT,
-        )?;
-        offer(
-            board,
-            vec![Step::Leaf(bounded.decomposition.clone())],
-            &bounded.bound,
-            bounded.time_to_check,
-        );
+        let slot = context.within(run.leaving(2 * check).share(share));
+        let bounded = relax(&slot, &root, &start, Limits::ROOT)?;
+        let leaf = Step::Leaf(bounded.decomposition.clone());
+        offer(board, vec![leaf], &bounded.bound, bounded.time_to_check);
         Ok(Some(bounded))
     };
     if is_small && is_dense {

@@ -32,10 +32,8 @@ pub(crate) fn branch(
         && frontier.grow(node_limit.saturating_sub(frontier.nodes), context)?
     {
         if let Some(records) = &frontier.records {
-            budget.insist(
-                Closing::Tree,
-                records.time_to_check + budget.time_for(Task::Write, records.bytes),
-            );
+            let write = budget.time_for(Task::Write, records.bytes);
+            budget.insist(Closing::Tree, records.time_to_check + write);
         }
         context.board.count_nodes(frontier.nodes as u64);
         schedule.anneal_if_due(context, &frontier);
@@ -70,19 +68,17 @@ impl AnnealingSchedule {
     }
 
     fn anneal_if_due(&mut self, context: &Context, frontier: &Frontier) {
-        let length = if self
-            .probation
-            .take_if(|run| run.remaining().is_some_and(|left| left.is_zero()))
-            .is_some()
-            && frontier.bound().floor() < self.root_bound.midpoint(context.board.upper())
-        {
-            Length::AllTime
-        } else if frontier.nodes >= self.nodes {
-            self.nodes *= 4;
-            Length::Brief
-        } else {
-            return;
-        };
+        let is_up = |run: &mut Run| run.remaining().is_some_and(|left| left.is_zero());
+        let halfway = self.root_bound.midpoint(context.board.upper());
+        let length =
+            if self.probation.take_if(is_up).is_some() && frontier.bound().floor() < halfway {
+                Length::AllTime
+            } else if frontier.nodes >= self.nodes {
+                self.nodes *= 4;
+                Length::Brief
+            } else {
+                return;
+            };
         search(&context.share(0.5), length);
     }
 }

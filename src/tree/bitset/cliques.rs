@@ -2,7 +2,7 @@
 //! it misses a clique from each group of them that unit propagation refutes, as in Li and Quan's
 //! search for cliques by MaxSAT reasoning.
 
-use super::bits::Bits;
+use crate::method::bits::Bits;
 
 /// A partition into cliques, and room to reason on it.
 pub(super) struct Cliques<const W: usize> {

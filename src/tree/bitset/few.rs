@@ -4,7 +4,7 @@
 use super::work::{Answer, WorkLeft};
 use crate::model::{Col, Id, Problem};
 
-type Bits = super::bits::Bits<8>;
+type Bits = crate::method::bits::Bits<8>;
 
 /// About the work of trying one column.
 const TRY: usize = 60;

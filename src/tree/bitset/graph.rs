@@ -3,9 +3,9 @@
 //! Vertices of degree two or less are taken or folded, and the search branches on one of the
 //! greatest degree.
 
-use super::bits::Bits;
 use super::cliques::Cliques;
 use super::work::{Answer, Exhausted, WorkLeft};
+use crate::method::bits::Bits;
 use crate::model::{Col, Id, Problem};
 
 pub(super) fn suits(problem: &Problem) -> bool {
@@ -35,7 +35,7 @@ fn cover_in<const W: usize>(problem: &Problem, most: usize, work_left: &mut Work
         neighbours[v].insert(u);
     }
     let all: Bits<W> = (0..order.len()).collect();
-    let degrees = neighbours.iter().map(|around| around.members().count() as u16).collect();
+    let degrees = neighbours.iter().map(|around| around.len() as u16).collect();
     let mut graph = Graph { neighbours, cliques: Cliques::new(order.len()), work_left };
     let set = graph.search(Rest { alive: all, degrees }, order.len().saturating_sub(most))?;
     Ok(set.map(|set| (all - set).members().map(|vertex| order[vertex]).collect()))

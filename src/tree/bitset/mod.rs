@@ -1,7 +1,6 @@
 //! Covers with equal costs, where the LP is often weak and counting with bit sets is far cheaper.
 //! Each search here finishes a node whole, or not at all.
 
-mod bits;
 mod cliques;
 mod few;
 mod graph;

@@ -15,7 +15,7 @@ use rand::RngExt;
 use self::selection::{ColumnState, Selection};
 use super::greedy;
 use super::merge::merged;
-use crate::method::{Board, Context, Method, Scope, repair_and_prune};
+use crate::method::{BestSet, Board, Context, Method, Scope, repair_and_prune};
 use crate::model::{Col, Problem, Rng, Run};
 
 pub(super) const METHOD: Method = Method {
@@ -39,10 +39,8 @@ fn search(context: &Context, moves: u64) {
     let start = repair_and_prune(problem, greedy::select(problem, None, run));
     let mut search = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
     board.offer_cover(start);
-    let mut left = moves;
-    while left > 0 && !context.is_over() {
-        let until = search.moves + left.min(MOVES_PER_REPORT);
-        left -= left.min(MOVES_PER_REPORT);
+    for done in (0..moves).step_by(MOVES_PER_REPORT as usize).take_while(|_| !context.is_over()) {
+        let until = search.moves + (moves - done).min(MOVES_PER_REPORT);
         if let Some(cover) = search.advance_while(|search| search.moves < until, run) {
             board.offer_cover(cover);
         }
@@ -74,10 +72,7 @@ pub(crate) struct LocalSearch<'a> {
     rng: Rng,
     /// The columns added last, which are not yet removable.
     tabu: VecDeque<Col>,
-    /// The best cover found, and the columns that were flipped since.
-    best: Vec<bool>,
-    flipped: Vec<Col>,
-    is_flipped: Vec<bool>,
+    best: BestSet,
     /// What a cover may cost to be an improvement.
     cutoff: f64,
     /// The least improvement that counts.
@@ -97,16 +92,12 @@ impl<'a> LocalSearch<'a> {
         parameters: SearchParameters,
         rng: Rng,
     ) -> Self {
-        let mut best = vec![false; problem.column_count()];
-        start.iter().for_each(|&column| best[column] = true);
         let mut search = Self {
             problem,
             selection: Selection::new(problem, start, parameters.weight),
             rng,
             tabu: VecDeque::new(),
-            best,
-            flipped: Vec::new(),
-            is_flipped: vec![false; problem.column_count()],
+            best: BestSet::new(problem.column_count(), start),
             cutoff: f64::INFINITY,
             integer_gcd: board.integer_gcd(),
             target: board.target(),
@@ -146,7 +137,8 @@ impl<'a> LocalSearch<'a> {
                 }
             }
             if self.selection.uncovered.is_empty() && self.selection.cost <= self.cutoff {
-                self.keep_as_best();
+                self.best.catch_up(|column| self.selection.columns[column].is_chosen);
+                self.aim_below(self.selection.cost);
                 improved = true;
                 if self.selection.cost <= self.target {
                     break;
@@ -156,11 +148,10 @@ impl<'a> LocalSearch<'a> {
             self.moves += 1;
             self.selection.clock = self.selection.clock.min(LAST_TICK);
         }
-        let best = self.problem.columns().keys().filter(|&column| self.best[column]);
-        improved.then(|| repair_and_prune(self.problem, best.collect()))
+        improved.then(|| repair_and_prune(self.problem, self.best.columns()))
     }
 
-    /// Work that outweighs a pass over `problem`, such as [`Self::mend`] makes.
+    /// Work that outweighs a pass over `problem`, such as [`Self::merge_into`] makes.
     pub(crate) fn stride(problem: &Problem) -> u64 {
         (50 * problem.nonzero_count() as u64).max(1 << 17)
     }
@@ -200,7 +191,7 @@ impl<'a> LocalSearch<'a> {
 
     fn add(&mut self, column: Col) {
         self.selection.add(column);
-        self.note_flip(column);
+        self.best.note_flip(column);
         self.tabu.push_back(column);
         if self.tabu.len() > self.tenure {
             self.release_oldest();
@@ -224,7 +215,7 @@ impl<'a> LocalSearch<'a> {
             };
             if let Some(column) = selection.weakest().take(CANDIDATES).max_by_key(rank) {
                 self.selection.remove(column);
-                self.note_flip(column);
+                self.best.note_flip(column);
                 return true;
             }
             if !self.release_oldest() {
@@ -233,19 +224,5 @@ impl<'a> LocalSearch<'a> {
                 return false;
             }
         }
-    }
-
-    fn note_flip(&mut self, column: Col) {
-        if !std::mem::replace(&mut self.is_flipped[column], true) {
-            self.flipped.push(column);
-        }
-    }
-
-    fn keep_as_best(&mut self) {
-        for column in self.flipped.drain(..) {
-            (self.best[column], self.is_flipped[column]) =
-                (self.selection.columns[column].is_chosen, false);
-        }
-        self.aim_below(self.selection.cost);
     }
 }

@@ -4,6 +4,7 @@ use rand::RngExt;
 
 use super::separator::{Finds, Separator};
 use crate::certify::argument::Derivation;
+use crate::method::bits::Bits;
 use crate::model::{Col, Pattern, Problem, Rng};
 
 /// The columns with which each column makes up a row, ascending.
@@ -26,19 +27,7 @@ pub(super) struct Cliques<'a> {
     pub(super) x: &'a [f32],
 }
 
-type Set = [u64; Cliques::NEIGHBOURS / 64];
-
-fn members(set: Set) -> impl Iterator<Item = usize> {
-    set.into_iter().enumerate().flat_map(|(index, word)| {
-        let lowest_first = |word: u64| (word != 0).then_some(word);
-        std::iter::successors(lowest_first(word), move |&word| lowest_first(word & (word - 1)))
-            .map(move |word| 64 * index + word.trailing_zeros() as usize)
-    })
-}
-
-fn common(a: Set, b: Set) -> Set {
-    std::array::from_fn(|word| a[word] & b[word])
-}
+type Set = Bits<{ Cliques::NEIGHBOURS / 64 }>;
 
 impl Cliques<'_> {
     /// Only this many of the seed's neighbours are considered: those that lack the most.
@@ -47,7 +36,7 @@ impl Cliques<'_> {
 
     /// For each of the ascending `columns`, which of the others are its neighbours.
     fn adjacency(&self, columns: &[Col], work: &mut usize) -> Vec<Set> {
-        let mut sets = vec![Set::default(); columns.len()];
+        let mut sets = vec![Set::EMPTY; columns.len()];
         for (u, &column) in columns.iter().enumerate() {
             let mut rest = &self.graph.0[column];
             let is_long = rest.len() > 8 * columns.len();
@@ -59,8 +48,8 @@ impl Cliques<'_> {
                 };
                 rest = &rest[skipped..];
                 if rest.first() == Some(other) {
-                    sets[u][v / 64] |= 1 << (v % 64);
-                    sets[v][u / 64] |= 1 << (u % 64);
+                    sets[u].insert(v);
+                    sets[v].insert(u);
                 }
             }
             *work += 8 * u + 16;
@@ -84,18 +73,17 @@ impl Separator for Cliques<'_> {
         let lacks: Vec<f32> = columns.iter().map(|&column| 1.001 - self.x[column]).collect();
         let mean = lacks.iter().sum::<f32>() / lacks.len() as f32;
         for _ in 0..Self::TRIES.min(columns.len() / 2) {
-            let mut open = Set::default();
-            (0..columns.len()).for_each(|v| open[v / 64] |= 1 << (v % 64));
+            let mut open: Set = (0..columns.len()).collect();
             let (mut clique, foresight) = (vec![seed], mean * rng.random::<f32>());
             loop {
-                let scores = members(open).map(|v| {
-                    let left: u32 = common(open, adjacent[v]).iter().map(|w| w.count_ones()).sum();
+                let scores = open.members().map(|v| {
+                    let left = (open & adjacent[v]).len();
                     work += 16;
                     ((lacks[v] + foresight * left as f32) * rng.random_range(0.85..1.0), v)
                 });
                 let Some((_, v)) = scores.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
                 clique.push(columns[v]);
-                open = common(open, adjacent[v]);
+                open = open & adjacent[v];
             }
             if clique.iter().map(|&column| 1.0 - self.x[column]).sum::<f32>() > 1.0 {
                 clique.sort_unstable();

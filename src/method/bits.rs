@@ -3,35 +3,39 @@
 use std::ops::{BitAnd, BitOr, Sub};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Bits<const W: usize>([u64; W]);
+pub(crate) struct Bits<const W: usize>([u64; W]);
 
 impl<const W: usize> Bits<W> {
-    pub(super) const CAPACITY: usize = 64 * W;
-    pub(super) const EMPTY: Self = Self([0; W]);
+    pub(crate) const CAPACITY: usize = 64 * W;
+    pub(crate) const EMPTY: Self = Self([0; W]);
 
-    pub(super) fn insert(&mut self, index: usize) {
+    pub(crate) fn insert(&mut self, index: usize) {
         self.0[index / 64] |= 1 << (index % 64);
     }
 
-    pub(super) fn remove(&mut self, index: usize) {
+    pub(crate) fn remove(&mut self, index: usize) {
         self.0[index / 64] &= !(1 << (index % 64));
     }
 
-    pub(super) fn contains(&self, index: usize) -> bool {
+    pub(crate) fn contains(&self, index: usize) -> bool {
         self.0[index / 64] >> (index % 64) & 1 == 1
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.iter().fold(0, |any, word| any | word) == 0
     }
 
-    pub(super) fn first(&self) -> Option<usize> {
+    pub(crate) fn len(&self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+
+    pub(crate) fn first(&self) -> Option<usize> {
         let word = self.0.iter().position(|&word| word != 0)?;
         Some(64 * word + self.0[word].trailing_zeros() as usize)
     }
 
     /// The members, ascending.
-    pub(super) fn members(mut self) -> impl Iterator<Item = usize> {
+    pub(crate) fn members(mut self) -> impl Iterator<Item = usize> {
         let mut word = 0;
         std::iter::from_fn(move || {
             while *self.0.get(word)? == 0 {
