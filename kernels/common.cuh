@@ -11,6 +11,8 @@ constexpr u32 BLOCK = 256;
 constexpr u32 WARPS = BLOCK / WARP;
 constexpr u32 MAX_BLOCKS = 2048;
 constexpr u32 ALL_LANES = 0xffffffff;
+// No slot: padding in a list, or a repeated point in the dense layout.
+constexpr u32 NO_SLOT = 0xffffffff;
 
 #define INLINE __device__ __forceinline__
 
@@ -23,11 +25,14 @@ constexpr u32 ALL_LANES = 0xffffffff;
 INLINE u32 lane() { return threadIdx.x % WARP; }
 INLINE u32 warp() { return threadIdx.x / WARP; }
 INLINE bool is_first_thread() { return blockIdx.x == 0 && threadIdx.x == 0; }
-INLINE float infinity() { return __uint_as_float(0x7f800000); }
 INLINE float clamp(float value, float low, float high) { return fminf(fmaxf(value, low), high); }
 
 // Reads what another block of this launch may have written, past the multiprocessor's own cache.
 template <class T> INLINE T fresh(const T* address) { return *static_cast<const volatile T*>(address); }
+
+// Sets of indices, as a bit for each. `has_bit` is for those that the launch does not change.
+INLINE bool has_bit(const u32* words, u32 index) { return __ldg(&words[index / WARP]) >> index % WARP & 1; }
+INLINE void set_bit(u32* words, u32 index) { atomicOr(&words[index / WARP], 1u << index % WARP); }
 
 // Spreads the indices below `count` over the threads of the launch.
 template <class F> INLINE void each_index(u64 count, F visit) {
@@ -56,6 +61,30 @@ INLINE double block_sum(double value) {
     }
     __syncthreads();
     return value;
+}
+
+struct Prefix {
+    u32 before, total;
+};
+
+// The sums over the earlier threads of the block, and over all. The whole block must call it.
+INLINE Prefix block_prefix(u32 value) {
+    __shared__ u32 of_warp[WARPS];
+    u32 so_far = value;
+#pragma unroll
+    for (u32 distance = 1; distance < WARP; distance *= 2) {
+        const u32 earlier = __shfl_sync(ALL_LANES, so_far, (lane() - distance) % WARP);
+        if (lane() >= distance) so_far += earlier;
+    }
+    if (lane() == WARP - 1) of_warp[warp()] = so_far;
+    __syncthreads();
+    Prefix prefix{so_far - value, 0};
+    for (u32 other = 0; other < WARPS; other++) {
+        if (other < warp()) prefix.before += of_warp[other];
+        prefix.total += of_warp[other];
+    }
+    __syncthreads();
+    return prefix;
 }
 
 // One thread's running sum. Most cards add doubles 32 or 64 times slower than floats, so a few

@@ -1,6 +1,7 @@
 // The index-free layout of a well-filled 3D grid. A block takes a tile of 8 x 8 x 32 cells: a warp
 // for each y, a lane for each z, and a loop over x. While the tile's new multipliers are at hand it
 // saves their partial line sums, so that an iteration reads and writes each cell once.
+// The host uses it only where all indices fit 32 bits.
 #pragma once
 
 #include "sweep.cuh"
@@ -16,13 +17,13 @@ struct PerAxis {
 
 // The lines along one axis.
 struct Lines {
-    u64 first_slot;
-    u64 slots;
+    u32 first_slot;
+    u32 slots;
     // The partial line sums: from `first_sum` on, `slots` of them for each tile that a line runs through.
-    u64 first_sum;
-    u64 tiles;
+    u32 first_sum;
+    u32 tiles;
 
-    INLINE u64 partial(u32 tile, u64 line) const { return first_sum + tile * slots + line; }
+    INLINE u32 partial(u32 tile, u32 line) const { return first_sum + tile * slots + line; }
 };
 
 struct Dense {
@@ -47,7 +48,7 @@ struct Dense {
 
     template <class F> INLINE void columns(const float*, const float* saved, F visit) const {
         lines.each_warp_task([&](u32 task) {
-            const u64 slot = u64(task) * WARP + lane();
+            const u32 slot = task * WARP + lane();
             if (!lines.has(slot)) return;
             Lines axis = along_x;
             if (slot >= along_y.first_slot) axis = along_y;
@@ -55,8 +56,8 @@ struct Dense {
             const float* partial = saved + axis.partial(0, slot - axis.first_slot);
             float sum = 0;
 #pragma unroll 4
-            for (u32 tile = 0; tile < u32(axis.tiles); tile++, partial += axis.slots) sum += __ldg(partial);
-            visit(Item{slot, task, sum, __ldg(&reciprocals[slot])});
+            for (u32 tile = 0; tile < axis.tiles; tile++, partial += axis.slots) sum += __ldg(partial);
+            visit(Item{slot, task, sum, __ldg(&reciprocals[slot]), 0});
         });
     }
 
@@ -71,21 +72,27 @@ struct Dense {
     }
 
     template <RowSums SUMS, class F>
-    INLINE void update_rows(const float* x, float* y, float* saved, F next) const {
+    INLINE void update_rows(const float* x, float* y, float* saved, F next, const float* beside = nullptr) const {
         __shared__ TileValues values;
         each_tile([&](const Tile& tile) {
             const u32 points = points_of(tile);
             // All loads are under way before the first store, which the compiler cannot move them past.
+            float olds[TILE], besides[TILE];
 #pragma unroll
             for (u32 plane = 0; plane < TILE; plane++) {
-                values[plane][warp()][lane()] = points >> plane & 1 ? y[cell(tile, plane)] : 0;
+                const bool is_point = points >> plane & 1;
+                olds[plane] = is_point ? y[cell(tile, plane)] : 0;
+                besides[plane] = is_point && beside ? __ldg(&beside[cell(tile, plane)]) : 0;
             }
-#pragma unroll 2
+#pragma unroll
             for (u32 plane = 0; plane < TILE; plane++) {
-                if (!(points >> plane & 1)) continue;
-                const Item row = point<SUMS>(tile, plane, x);
-                float& value = values[plane][warp()][lane()];
-                y[row.slot] = value = next(row, value);
+                float value = 0;
+                if (points >> plane & 1) {
+                    Item row = point<SUMS>(tile, plane, x);
+                    row.beside = besides[plane];
+                    y[row.slot] = value = next(row, olds[plane]);
+                }
+                values[plane][warp()][lane()] = value;
             }
             __syncthreads();
             save_sums(tile, values, values, values, saved);
@@ -100,8 +107,8 @@ struct Dense {
         });
     }
 
-    INLINE u64 cell(const Tile& tile, u32 plane) const {
-        return (u64(tile.i * TILE + plane) * ny + tile.y()) * wide_z + tile.z();
+    INLINE u32 cell(const Tile& tile, u32 plane) const {
+        return ((tile.i * TILE + plane) * ny + tile.y()) * wide_z + tile.z();
     }
 
     // A bit for each plane of the tile in which this thread's cell holds a live point.
@@ -117,8 +124,8 @@ struct Dense {
 
     // The values in `x` of the three lines through this thread's cell.
     INLINE PerAxis lines_through(const Tile& tile, u32 plane, const float* x) const {
-        const u64 at_x = tile.i * TILE + plane;
-        return {__ldg(&x[along_x.first_slot + u64(tile.y()) * wide_z + tile.z()]),
+        const u32 at_x = tile.i * TILE + plane;
+        return {__ldg(&x[along_x.first_slot + tile.y() * wide_z + tile.z()]),
                 __ldg(&x[along_y.first_slot + at_x * wide_z + tile.z()]),
                 __ldg(&x[along_z.first_slot + at_x * wide_y + tile.y()])};
     }
@@ -126,7 +133,7 @@ struct Dense {
     // Three loads that stay in the cache are cheaper than a saved sum.
     template <RowSums SUMS> INLINE Item point(const Tile& tile, u32 plane, const float* x) const {
         const PerAxis line = SUMS == RowSums::Unused ? PerAxis{} : lines_through(tile, plane, x);
-        return {cell(tile, plane), tile.task, line.x + line.y + line.z, 1.0f / 3};
+        return {cell(tile, plane), tile.task, line.x + line.y + line.z, 1.0f / 3, 0};
     }
 
     // Saves the tile's partial line sums, of one set of values for each axis.
@@ -143,8 +150,8 @@ struct Dense {
             sum_z += for_z[warp()][fibre][part * TILE + step];
         }
         sum_z = warp_sum<SHARERS>(sum_z);
-        const u64 at_x = tile.i * TILE + warp();
-        if (tile.y() < ny) saved[along_x.partial(tile.i, u64(tile.y()) * wide_z + tile.z())] = sum_x;
+        const u32 at_x = tile.i * TILE + warp();
+        if (tile.y() < ny) saved[along_x.partial(tile.i, tile.y() * wide_z + tile.z())] = sum_x;
         if (at_x >= nx) return;
         saved[along_y.partial(tile.j, at_x * wide_z + tile.z())] = sum_y;
         if (part == 0) saved[along_z.partial(tile.k, at_x * wide_y + tile.j * TILE + fibre)] = sum_z;

@@ -1,6 +1,7 @@
 // The sliced layout with a coefficient for each entry, and the kernels of PDHG and of the
 // subgradient method on it. src/device/linear.rs says how any linear program comes to fit them.
 
+#include "covers.cuh"
 #include "layouts.cuh"
 #include "rules.cuh"
 
@@ -19,21 +20,21 @@ struct WeightedLists {
     }
 
     // The whole warp must call it.
-    INLINE float sum(const Walk& walk, const float* source) const {
+    INLINE void add_up(Walk& walk, const float* source) const {
         float sum = 0;
 #pragma unroll 2
         for (u32 step = 0; step < walk.steps; step++) {
             const u64 entry = walk.begin + u64(step) * WARP;
             const u32 slot = __ldg(&pattern.entries[entry]);
             const float coefficient = __ldg(&coefficients[entry]);
-            sum += slot == PADDING ? 0 : coefficient * __ldg(source + slot);
+            sum += slot == NO_SLOT ? 0 : coefficient * __ldg(source + slot);
         }
-        return walk.shared ? warp_sum(sum) : sum;
+        walk.item.sum = walk.shared ? warp_sum(sum) : sum;
     }
 
     template <class F> INLINE void sweep(const float* source, F visit) const {
         each_walk([&](Walk walk) {
-            walk.item.sum = sum(walk, source);
+            add_up(walk, source);
             if (walk.owner) visit(walk.item);
         });
     }

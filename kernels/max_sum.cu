@@ -5,7 +5,9 @@
 // the offers of its rows, and damps their sum as they damp each message.
 // In the dense layout a cell has three messages, whose line sums are formed as they are sent.
 
+#include "covers.cuh"
 #include "layouts.cuh"
+#include "pattern.cuh"
 
 struct MaxSumRates {
     float damping, reinforcement;
@@ -61,10 +63,10 @@ INLINE void send_messages(const Sliced& matrix, const MaxSumArguments& on, float
             for (u32 step = 0; step < walk.steps; step++) {
                 const u64 entry = walk.begin + u64(step) * WARP;
                 const u32 column = __ldg(&rows.entries[entry]);
-                if (column != PADDING) visit(on.messages[entry], column);
+                if (column != NO_SLOT) visit(on.messages[entry], column);
             }
         };
-        Offers offers{on.limit, on.limit, PADDING};
+        Offers offers{on.limit, on.limit, NO_SLOT};
         each_message([&](float message, u32 column) { offers.add(message - __ldg(&on.beliefs[column]), column); });
         if (walk.shared) offers.share_with_warp();
         each_message([&](float& message, u32 column) { message = damped(message, offers.to(column), damping); });
@@ -76,9 +78,9 @@ template <class F> INLINE void sum_messages(const Sliced& matrix, const MaxSumAr
     const Lists& columns = matrix.column_lists;
     columns.each_walk([&](Walk walk) {
         Item& column = walk.item;
-        const float offered = columns.sum_of(walk, [&](u32 row) { return Offers(on.offers[row]).to(column.slot); });
+        columns.add_terms(walk, [&](u32 row) { return Offers(on.offers[row]).to(column.slot); });
         if (!walk.owner) return;
-        column.sum = on.received[column.slot] = damped(on.received[column.slot], offered, damping);
+        column.sum = on.received[column.slot] = damped(on.received[column.slot], column.sum, damping);
         visit(column);
     });
 }
@@ -113,6 +115,21 @@ INLINE void send_messages(const Dense& matrix, const MaxSumArguments& on, float 
 
 template <class F> INLINE void sum_messages(const Dense& matrix, const MaxSumArguments& on, float, F visit) {
     matrix.columns(nullptr, on.line_sums, visit);
+}
+
+struct MaxSumStart {
+    const float* matrix_costs;
+    float *costs, *beliefs;
+    Noise noise;
+    float factor;
+    u32 unused;
+};
+
+KERNEL(max_sum_start, const Order columns, const MaxSumStart on) {
+    columns.each([&](u32 column, u32 slot) {
+        on.costs[slot] = __ldg(&on.matrix_costs[slot]) * on.factor * on.noise.factor(column);
+        on.beliefs[slot] = -on.costs[slot];
+    });
 }
 
 // The rates are in memory, not in the arguments, so that one graph serves whatever they are.

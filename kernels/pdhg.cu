@@ -18,6 +18,8 @@ struct PdhgState {
 };
 
 struct Variables {
+    // For the primal ones `current` is `2 T(x) - x`, which the rows see. The next iteration moves
+    // that towards the anchor, which saves a vector.
     float *current, *anchor;
     // `T(z)` at the last check. Unlike `current`, it is within its bounds.
     float* checked;
@@ -30,8 +32,6 @@ enum CheckTotal { GAIN, PENALTY, SHORTFALL };
 struct PdhgArguments {
     const float* costs;
     Variables x, y;
-    // `2 T(x) - x`, which the rows see.
-    float* reflected;
     float *best, *saved;
     PdhgState* state;
     Total* totals;
@@ -42,25 +42,22 @@ struct PdhgArguments {
     float least, most;
 };
 
-// One thread's part in moving the primal or the dual variables. If `CHECKED` it also measures the move.
-template <bool CHECKED> class Halpern {
-    const float* anchors;
-    // The share that the anchor has in the result.
-    float anchor_share;
+// Where a `reflected` point ends up in this `iteration` since the last restart.
+INLINE float anchored(float reflected, float anchor, u32 iteration) {
+    return reflected + (anchor - reflected) * (1 / (iteration + 1.0f));
+}
+
+// One thread's part in measuring a step of the primal or the dual variables, if it is `CHECKED`.
+template <bool CHECKED> class Move {
     Accumulator step, from_anchor, objective;
 
 public:
-    INLINE Halpern(const Variables& z, u32 iteration) : anchors(z.anchor), anchor_share(1 / (iteration + 1.0f)) {}
-
-    // Where `item` goes, given that `T` takes it from `old` to `next`.
-    INLINE float move(const Item& item, float old, float next, float cost) {
-        const float anchor = __ldg(&anchors[item.slot]), reflected = next + next - old;
+    INLINE void add(const Item& item, float anchor, float old, float next, float cost) {
         if (CHECKED && item.reciprocal > 0) {
             step.add((next - old) * (next - old) / item.reciprocal);
             from_anchor.add((next - anchor) * (next - anchor) / item.reciprocal);
         }
         if (CHECKED) objective.add(cost * next);
-        return reflected + (anchor - reflected) * anchor_share;
     }
 
     INLINE void deposit(Total* totals) const {
@@ -75,15 +72,16 @@ template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, c
     const float tau = on.state->tau;
     const u32 iteration = on.state->finished + 1;
     if (is_first_thread()) on.state->begun = iteration;
-    Halpern<CHECKED> halpern(on.x, iteration);
+    Move<CHECKED> move;
     matrix.columns(on.y.current, on.saved, [&](const Item& column) {
-        const float old = on.x.current[column.slot], cost = __ldg(&on.costs[column.slot]);
+        const float anchor = __ldg(&on.x.anchor[column.slot]), cost = __ldg(&on.costs[column.slot]);
+        const float old = anchored(on.x.current[column.slot], anchor, iteration - 1);
         const float next = clamp(old - (cost - column.sum) * column.reciprocal * tau, 0, 1);
-        on.x.current[column.slot] = halpern.move(column, old, next, cost);
-        on.reflected[column.slot] = next + next - old;
+        move.add(column, anchor, old, next, cost);
+        on.x.current[column.slot] = next + next - old;
         if (CHECKED) on.x.checked[column.slot] = next;
     });
-    halpern.deposit(on.x.totals);
+    move.deposit(on.x.totals);
 }
 
 // If `CHECKED`, the saved sums are those of `T(y)`, for `evaluate`.
@@ -91,16 +89,17 @@ template <bool CHECKED, class Layout> INLINE void dual(const Layout& matrix, con
     const float sigma = on.state->sigma;
     const u32 iteration = on.state->begun;
     if (is_first_thread()) on.state->finished = iteration;
-    Halpern<CHECKED> halpern(on.y, iteration);
+    Move<CHECKED> move;
     float* const summed = CHECKED ? on.y.checked : on.y.current;
-    matrix.template update_rows<RowSums::Fresh>(on.reflected, summed, on.saved, [&](const Item& row, float old) {
+    matrix.template update_rows<RowSums::Fresh>(on.x.current, summed, on.saved, [&](const Item& row, float old) {
         if (CHECKED) old = on.y.current[row.slot];
         const float next = clamp(old + (1 - row.sum) * row.reciprocal * sigma, on.least, on.most);
-        const float moved = halpern.move(row, old, next, 1);
+        move.add(row, row.beside, old, next, 1);
+        const float moved = anchored(next + next - old, row.beside, iteration);
         if (CHECKED) on.y.current[row.slot] = moved;
         return CHECKED ? next : moved;
-    });
-    halpern.deposit(on.y.totals);
+    }, on.y.anchor);
+    move.deposit(on.y.totals);
 }
 
 FOR_EACH_LAYOUT(pdhg_primal, PdhgArguments) { primal<false>(matrix, on); }

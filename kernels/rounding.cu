@@ -1,55 +1,79 @@
-// Iterative Lagrangean rounding. After an ascent, `price` and `fix` choose columns, `retire` takes
-// out the rows that they cover and `prune` the columns left without a row, and `compact` drops the
+// Iterative Lagrangean rounding. After an ascent, `price` and `rank` give each column its merit, a
+// `count` for each bit finds the least merit that is good enough, and `fix` chooses. Then `retire`
+// takes out the covered rows and `prune` the columns left without a row, and `compact` drops the
 // tasks that have nothing left to do. The matrix itself never changes.
 
+#include "pattern.cuh"
 #include "subgradient.cuh"
 
 struct RoundingState {
-    // The bits of the least reduced cost, or of zero if that is more. They order as the floats do.
-    u32 threshold;
     u32 rows_left;
+    // How many columns to fix, and how many reach the threshold if it has each bit.
+    u32 wanted;
+    u32 counts[MERIT_BITS];
+
+    // The bits from `lowest` up.
+    INLINE u32 threshold(u32 lowest) const {
+        u32 bits = 0;
+        for (u32 bit = lowest; bit < MERIT_BITS; bit++) bits |= u32(counts[bit] >= wanted) << bit;
+        return bits;
+    }
 };
 
 struct RoundingArguments {
     SubgradientArguments method;
-    // A bit for each column.
-    u32* fixed;
+    // For each column of the instance: its merit, or zero if it has no row left; and a bit.
+    u32 *merits, *fixed;
+    const u32* live_columns;
     RoundingState* state;
+    double share;
+    u64 bit;
 };
-
-// Never NaN, so that some column always meets the least of these.
-INLINE float excess(const RoundingArguments& on, const Item& column) {
-    const float reduced = __ldg(&on.method.costs[column.slot]) - column.sum;
-    return reduced > 0 ? reduced : 0;
-}
-
-INLINE u32 bit(u64 slot) { return 1u << slot % WARP; }
 
 INLINE void keep_if(bool keep, const Live& live, const Item& item) {
     if (keep) {
         atomicOr(&live.busy[item.task], 1);
     } else {
-        atomicAnd(&live.masks[item.slot / WARP], ~bit(item.slot));
+        atomicAnd(&live.kept[item.slot / WARP], ~(1u << item.slot % WARP));
     }
 }
 
+// Leaves the reduced costs in `x`.
 FOR_EACH_LAYOUT(rounding_price, RoundingArguments) {
-    float least = infinity();
     matrix.columns(on.method.y, on.method.saved, [&](const Item& column) {
-        least = fminf(least, excess(on, column));
+        on.method.x[column.slot] = __ldg(&on.method.costs[column.slot]) - column.sum;
     });
-    for (u32 distance = WARP / 2; distance > 0; distance /= 2) {
-        least = fminf(least, __shfl_xor_sync(ALL_LANES, least, distance));
-    }
-    if (lane() == 0) atomicMin(&on.state->threshold, __float_as_uint(least));
 }
 
-FOR_EACH_LAYOUT(rounding_fix, RoundingArguments) {
-    const float threshold = __uint_as_float(on.state->threshold);
-    matrix.columns(on.method.y, on.method.saved, [&](const Item& column) {
-        const bool chosen = excess(on, column) <= threshold;
-        on.method.x[column.slot] = chosen;
-        if (chosen) atomicOr(&on.fixed[column.slot / WARP], bit(column.slot));
+KERNEL(rounding_rank, const Order columns, const RoundingArguments on) {
+    const SubgradientArguments& method = on.method;
+    Accumulator means;
+    columns.each([&](u32 column, u32 slot) {
+        on.merits[column] = has_bit(on.live_columns, slot) ? merit(column, method.means[slot], method.x[slot]) : 0;
+        means.add(method.means[slot]);
+        method.means[slot] = 0;
+    });
+    method.totals[GAIN].deposit(means);
+    if (!is_last_block(method.arrivals)) return;
+    const double sum = method.totals[GAIN].collect();
+    if (threadIdx.x == 0) on.state->wanted = max(u32(ceil(on.share * sum)), 1u);
+    if (threadIdx.x < MERIT_BITS) on.state->counts[threadIdx.x] = 0;
+}
+
+KERNEL(rounding_count, const Order columns, const RoundingArguments on) {
+    const u32 candidate = on.state->threshold(on.bit + 1) | 1u << on.bit;
+    u32 count = 0;
+    each_index(columns.count, [&](u32 column) { count += __ldg(&on.merits[column]) >= candidate; });
+    count = warp_sum(count);
+    if (lane() == 0) atomicAdd(&on.state->counts[on.bit], count);
+}
+
+KERNEL(rounding_fix, const Order columns, const RoundingArguments on) {
+    const u32 threshold = max(min(on.state->threshold(0), SURE), 1u);
+    columns.each([&](u32 column, u32 slot) {
+        const bool chosen = __ldg(&on.merits[column]) >= threshold;
+        on.method.x[slot] = chosen;
+        if (chosen) set_bit(on.fixed, column);
     });
 }
 
@@ -74,7 +98,6 @@ FOR_EACH_LAYOUT(rounding_prune, RoundingArguments) {
 
 // Keeps the busy tasks, in order and in place. One whole block must call it.
 INLINE void compact(const Live& live) {
-    __shared__ u32 of_warp[WARPS];
     u32* const tasks = live.tasks + 1;
     const u32 count = live.tasks[0];
     u32 kept = 0;
@@ -82,19 +105,12 @@ INLINE void compact(const Live& live) {
         const bool exists = first + threadIdx.x < count;
         const u32 task = exists ? tasks[first + threadIdx.x] : 0;
         const bool busy = exists && live.busy[task];
-        const u32 busy_lanes = __ballot_sync(ALL_LANES, busy);
-        if (lane() == 0) of_warp[warp()] = __popc(busy_lanes);
-        __syncthreads();
-        u32 place = kept + __popc(busy_lanes & (bit(lane()) - 1));
-        for (u32 other = 0; other < WARPS; other++) {
-            if (other < warp()) place += of_warp[other];
-            kept += of_warp[other];
-        }
+        const Prefix prefix = block_prefix(busy);
         if (busy) {
-            tasks[place] = task;
+            tasks[kept + prefix.before] = task;
             live.busy[task] = 0;
         }
-        __syncthreads();
+        kept += prefix.total;
     }
     __syncthreads();
     if (threadIdx.x == 0) live.tasks[0] = kept;
@@ -106,5 +122,5 @@ FOR_EACH_LAYOUT(rounding_compact, RoundingArguments) {
     if (blockIdx.x != 0) return;
     compact(matrix.live_rows());
     const double left = on.method.totals[MULTIPLIERS].collect();
-    if (threadIdx.x == 0) *on.state = {__float_as_uint(infinity()), u32(left)};
+    if (threadIdx.x == 0) on.state->rows_left = left;
 }

@@ -4,15 +4,13 @@
 
 #include "sweep.cuh"
 
-constexpr u32 PADDING = 0xffffffff;
-
 struct alignas(16) Task {
-    // Where its entries begin. They end where the next task's begin.
-    u64 begin;
+    // Where its entries begin, and how many there are, in levels of 32.
+    u32 level, steps;
     // Its first slot.
     u32 slot;
-    // Which 32 reciprocals are those of its slice.
-    u32 lengths;
+    // Whether the warp shares one list.
+    u32 shared;
 };
 
 // One lane's part of a task.
@@ -30,52 +28,54 @@ struct Lists {
     Live live;
     const Task* tasks;
     const u32* entries;
-    const float* reciprocals;
-    // The long lists are the first tasks.
-    u64 long_count;
 
     template <class F> INLINE void each_walk(F run) const {
         live.each_warp_task([&](u32 index) {
             const Task task = tasks[index];
-            const u32 size = tasks[index + 1].begin - task.begin;
-            const bool shared = index < long_count;
-            const u32 slot = task.slot + (shared ? 0 : lane());
-            const bool alive = live.has(slot);
-            const u32 steps = alive ? (size + WARP - 1 - lane()) / WARP : 0;
-            const float reciprocal = __ldg(&reciprocals[u64(task.lengths) * WARP + slot % WARP]);
-            const bool owner = alive && (!shared || lane() == 0);
-            run(Walk{task.begin + lane(), steps, shared, owner, {slot, index, 0, reciprocal}});
+            const u32 slot = task.slot + (task.shared ? 0 : lane());
+            const bool alive = live.has(slot), owner = alive && (!task.shared || lane() == 0);
+            run(Walk{u64(task.level) * WARP + lane(), alive ? task.steps : 0, task.shared != 0, owner, {slot, index, 0, 0, 0}});
         });
     }
 
-    // The sum of the `term` of each of a list's entries. The whole warp must call it.
-    template <class F> INLINE float sum_of(const Walk& walk, F term) const {
+    // Gives the walk's item the sum of the `term` of each entry, and its reciprocal. The whole warp
+    // must call it.
+    template <class F> INLINE void add_terms(Walk& walk, F term) const {
         // A batch of loads is in flight at once: first the entries, then what they point to.
         constexpr u32 BATCH = 4;
         const u32* next = entries + walk.begin;
         float sum = 0;
+        u32 count = 0;
 #pragma unroll 1
         for (u32 step = 0; step < walk.steps; step += BATCH, next += BATCH * WARP) {
             u32 slots[BATCH];
             float terms[BATCH];
 #pragma unroll
             for (u32 k = 0; k < BATCH; k++) {
-                slots[k] = step + k < walk.steps ? __ldg(next + k * WARP) : PADDING;
+                slots[k] = step + k < walk.steps ? __ldg(next + k * WARP) : NO_SLOT;
             }
 #pragma unroll
-            for (u32 k = 0; k < BATCH; k++) terms[k] = slots[k] == PADDING ? 0 : term(slots[k]);
+            for (u32 k = 0; k < BATCH; k++) {
+                terms[k] = slots[k] == NO_SLOT ? 0 : term(slots[k]);
+                count += slots[k] != NO_SLOT;
+            }
             sum += (terms[0] + terms[1]) + (terms[2] + terms[3]);
         }
-        return walk.shared ? warp_sum(sum) : sum;
+        if (walk.shared) {
+            sum = warp_sum(sum);
+            count = warp_sum(count);
+        }
+        walk.item.sum = sum;
+        walk.item.reciprocal = count ? 1.0f / count : 0;
     }
 
-    INLINE float sum(const Walk& walk, const float* source) const {
-        return sum_of(walk, [&](u32 slot) { return __ldg(source + slot); });
+    INLINE void add_up(Walk& walk, const float* source) const {
+        add_terms(walk, [&](u32 slot) { return __ldg(source + slot); });
     }
 
     template <class F> INLINE void sweep(const float* source, F visit) const {
         each_walk([&](Walk walk) {
-            walk.item.sum = sum(walk, source);
+            add_up(walk, source);
             if (walk.owner) visit(walk.item);
         });
     }
@@ -101,11 +101,12 @@ template <class ListSet> struct SlicedOver {
     }
 
     template <RowSums SUMS, class F>
-    INLINE void update_rows(const float* x, float* y, float* saved, F next) const {
+    INLINE void update_rows(const float* x, float* y, float* saved, F next, const float* beside = nullptr) const {
         row_lists.each_walk([&](Walk walk) {
             Item& row = walk.item;
             const float old = walk.owner ? y[row.slot] : 0;
-            if (SUMS == RowSums::Fresh) row.sum = row_lists.sum(walk, x);
+            if (beside && walk.owner) row.beside = __ldg(&beside[row.slot]);
+            if (SUMS == RowSums::Fresh) row_lists.add_up(walk, x);
             if (!walk.owner) return;
             if (SUMS == RowSums::Saved) row.sum = saved[row.slot];
             y[row.slot] = next(row, old);

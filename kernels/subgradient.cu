@@ -24,6 +24,7 @@ FOR_EACH_LAYOUT(subgradient_select, SubgradientArguments) {
     matrix.columns(on.y, on.saved, [&](const Item& column) {
         const float reduced = __ldg(&on.costs[column.slot]) - column.sum;
         on.x[column.slot] = reduced <= 0;
+        if (on.means) on.means[column.slot] += ((reduced <= 0) - on.means[column.slot]) * MEAN_WEIGHT;
         gain.add(fminf(reduced, 0));
     });
     on.totals[GAIN].deposit(gain);

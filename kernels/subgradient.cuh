@@ -1,6 +1,7 @@
 // The state of the subgradient method, which rounding works on too.
 #pragma once
 
+#include "covers.cuh"
 #include "layouts.cuh"
 #include "rules.cuh"
 
@@ -13,6 +14,8 @@ struct SubgradientState {
 struct SubgradientArguments {
     const float* costs;
     float *x, *y, *best, *saved;
+    // The running mean of `x`, or null.
+    float* means;
     SubgradientState* state;
     Total* totals;
     u32* arrivals;

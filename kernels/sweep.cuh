@@ -3,7 +3,8 @@
 //
 //   columns(y, saved, visit)              visits each column with the sum of its rows in `y`
 //   measure_rows(x, saved, visit)         visits each row with the sum of its columns in `x`
-//   update_rows<sums>(x, y, saved, next)  sets each row of `y` to `next(row, y)`
+//   update_rows<sums>(x, y, saved, next)  sets each row of `y` to `next(row, y)`. With a further
+//                                         vector `beside`, it starts that one's loads early too
 //
 // `saved` holds sums that one sweep forms for the next: `columns` needs those of the `update_rows`
 // that wrote `y`. Every thread of a launch must call a sweep.
@@ -13,11 +14,13 @@
 
 // A row or column, as a method sees it.
 struct Item {
-    u64 slot;
+    u32 slot;
     u32 task;
     float sum;
     // One over the number of terms in the sum, or zero.
     float reciprocal;
+    // What `update_rows` loaded from `beside`.
+    float beside;
 };
 
 // Where `update_rows` gets its sums.
@@ -26,15 +29,14 @@ enum class RowSums { Fresh, Saved, Unused };
 // The rows or the columns that a sweep visits, and the tasks that it divides them into.
 struct Live {
     // A bit for each slot.
-    u32* masks;
+    const u32* masks;
     // How many tasks are left, and then which. Null for all `task_count` of them.
     u32* tasks;
-    // With `tasks`: whether each task was seen to hold a live slot.
-    u32* busy;
+    // With `tasks`: whether each task was seen to hold a live slot, and what `masks` is to become.
+    u32 *busy, *kept;
     u64 task_count;
 
-    // Rounding clears bits while their neighbours are being read.
-    INLINE bool has(u64 slot) const { return fresh(&masks[slot / WARP]) >> slot % WARP & 1; }
+    INLINE bool has(u32 slot) const { return has_bit(masks, slot); }
 
     template <class F> INLINE void each_task(u32 first, u32 stride, F run) const {
         const u32 count = tasks ? __ldg(tasks) : u32(task_count);

@@ -269,6 +269,7 @@ fn damage_is_refused_at_its_place() {
         ),
         ("a.csv radius=1 format=distances", ",A,B\nu,1,0\nv,NaN,1\n", "line 3: expected a number"),
         ("a.csv radius=1 format=distances", ",A,B\nu,1,0\nv,-1,1\n", "line 3: expected a distance"),
+        ("a.csv radius=5", "name,x,y\nA,1,2\nB,3,4\nTotal,4,6\n", "seems to sum"),
         ("a.csv radius=1", "lat,lon\n10,10\n91,10\n", "line 3: the latitude 91"),
         ("a.csv radius=1 sites=lat,lon\n1,1", "x,y\n1,1\n", "and the sites"),
         ("a.json", "{\"A\": [1,\n2,]}", "line 2: malformed JSON"),

@@ -1,9 +1,5 @@
 //! `tightcover sweep`, as a user runs it.
 
-#[cfg(target_os = "linux")]
-#[path = "cuda/stand_in/mod.rs"]
-mod stand_in;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -224,26 +220,6 @@ fn only_large_instances_get_all_threads() {
 }
 
 #[cfg(target_os = "linux")]
-#[test]
-fn a_run_takes_a_gpu_that_no_other_holds() {
-    let folder = Folder::new();
-    let device_taken = |device: &str| {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tightcover"));
-        command.current_dir(&folder.0).env("TMPDIR", folder.0.path());
-        command.env("LD_LIBRARY_PATH", &*stand_in::FOLDER).env_remove("CUDA_VISIBLE_DEVICES");
-        let line = format!("sweep grid:4^3,p=0.5 {QUICK} --device {device} -o runs.csv");
-        stand_in::run(command.args(line.split(' ')), &[("GPUS", "2")]).text();
-        let record = folder.records("runs.csv").remove(0);
-        fs::remove_file(folder.path("runs.csv")).unwrap();
-        assert!(record["hardware"].contains("stand-in"));
-        record["device"].clone()
-    };
-    assert_eq!(device_taken("cuda"), "cuda:0");
-    let held = fs::File::open(folder.path("tightcover-gpu-0.lock")).unwrap();
-    held.lock().unwrap();
-    assert_eq!(["cuda", "cuda:0"].map(device_taken), ["cuda:1", "cuda:0"]);
-}
-
 #[test]
 fn bad_calls_and_foreign_files_are_refused_and_nothing_is_lost() {
     let folder = Folder::new();

@@ -58,8 +58,21 @@ def test_profiles_step_at_each_factor_and_skip_failures(value, a, b):
 
 
 @pytest.mark.filterwarnings("ignore:no GPU")
+def test_whole_runs_show_their_phases_and_a_ceiling_that_says_what_it_is(tmp_path):
+    options = {"whole": True, "threads": [1, 2], "output": tmp_path / "runs.csv"}
+    frame = tc.speedup("grid:{8,9}^3,p=0.4", **options)
+    assert tc.speedup("grid:{8,9}^3,p=0.4", **options).seconds.equals(frame.seconds)
+    frame = frame[frame.device == "cpu"]
+    expected = frame[frame.threads == 2][["nonzeros", "ceiling"]].to_numpy()
+    drawn = curves(tc.plot.speedup(frame))["ceiling for any GPU (not measured)"]
+    assert drawn == pytest.approx(expected)
+    ends = [bar.get_x() + bar.get_width() for bar in tc.plot.phases(frame).containers[-1]]
+    assert ends == pytest.approx(frame.filter(regex="^(?!device).*_seconds").sum(axis=1).tolist())
+
+
 def test_speedup_has_a_point_for_each_instance():
-    frame = tc.speedup(["grid:8^3,p=0.4", "grid:9^3,p=0.4"], iterations=2, repeats=1, threads=1)
+    options = {"method": "max-sum", "iterations": 2, "repeats": 1, "threads": 1}
+    frame = tc.speedup(["grid:8^3,p=0.4", "grid:9^3,p=0.4"], **options)
     expected = frame[frame.device == "cpu"][["nonzeros", "speedup"]].to_numpy()
     assert curves(tc.plot.speedup(frame))["cpu, 1 thread"] == pytest.approx(expected)
 

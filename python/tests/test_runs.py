@@ -24,7 +24,7 @@ def test_the_result_is_the_report_of_the_installed_command():
     result = tc.bound(WEIGHTED, seed=np.int64(3), threads=1)
     assert result.to_dict().keys() == report.keys()
     assert report.keys() <= {field.name for field in dataclasses.fields(result)}
-    for name in report.keys() - {"seconds", "phases", "history"}:
+    for name in report.keys() - {"seconds", "device_seconds", "phases", "history"}:
         assert getattr(result, name) == report[name], name
     assert result.version == tc.__version__
     assert subprocess.run([COMMAND, "bound", "grid:"], capture_output=True).returncode == 2

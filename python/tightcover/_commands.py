@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _options
 from ._options import Path, Reading
@@ -37,25 +38,44 @@ def methods() -> pd.DataFrame:
 def speedup(
     instances: Path | Iterable[Path],
     *,
-    iterations: int = 40,
-    repeats: int = 5,
-    threads: int | None = None,
+    whole: bool = False,
+    method: Literal["subgradient", "pdhg", "max-sum"] | None = None,
+    iterations: int | None = None,
+    repeats: int | None = None,
+    threads: int | Iterable[int] | None = None,
+    skip_reference: bool = False,
+    output: Path | None = None,
     **reading: Unpack[Reading],
 ) -> pd.DataFrame:
-    """Times the same subgradient iterations on a plain loop and on each device, with a row each.
+    """Times the same work on each device, with a row for each.
 
     Args:
-        instances: Specs and paths.
-        iterations: How many iterations to time at once.
-        repeats: How often to time them, after one warm-up.
-        threads: The most threads that the CPU gets. By default, one for each core.
+        instances: Specs, paths and folders, with braces as for `sweep`.
+        whole: Time whole runs of `bound`, phase by phase, and not iterations.
+        method: Whose iterations to time, by default the subgradient method's.
+        iterations: How many to time at once, by default 40.
+        repeats: How often to time them: by default 5 times after a warm-up, or a whole run once.
+        threads: The most threads that the CPU gets, or each number of them to time.
+        skip_reference: Leave out the plain loop, which takes most of the time.
+        output: A .csv or .jsonl file to append to. Instances that it has are not timed again.
         **reading: The keywords of `read`.
     """
     import pandas as pd
 
-    counts = {"iterations": iterations, "repeats": repeats, "threads": threads}
-    flags = [f"--{name}={count}" for name, count in counts.items() if count is not None]
-    for name, value in _options.reading(**reading).items():
+    counts = [*map(str, threads)] if isinstance(threads, Iterable) else threads
+    given: dict[str, object] = {
+        "whole": whole or None,
+        "method": method,
+        "iterations": iterations,
+        "repeats": repeats,
+        "threads": counts,
+        "skip-reference": skip_reference or None,
+        "output": None if output is None else os.fspath(output),
+    }
+    flags = []
+    for name, value in (given | _options.reading(**reading)).items():
+        if value is None:
+            continue
         text = ",".join(value) if isinstance(value, list) else value
         flags.append(f"--{name}" if value is True else f"--{name}={text}")
     answer = _ask("speedup", *flags, "--", *_options.words(instances))

@@ -40,6 +40,7 @@ class Result:
         upper_bound: The cost of `cover`.
         ratio: `upper_bound / lower_bound`, where that is defined.
         gap: `(upper_bound - lower_bound) / upper_bound`, where that is defined.
+        device_seconds: The part of `seconds` inside operations that have a CUDA kernel.
         phases: The seconds of each phase.
         history: Each improvement of a bound; `pandas.DataFrame` takes it.
         cover: The chosen columns, ascending and from 0, or None if there is no cover.
@@ -63,6 +64,7 @@ class Result:
     gap: float | None
     uncoverable_row: str | None = None
     seconds: float
+    device_seconds: float
     device: str
     threads: int
     seed: int

@@ -21,7 +21,7 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("tightcover.plot needs `pip install matplotlib`") from error
 
-__all__ = ["convergence", "cover", "profile", "ratio_by_density", "ratio_by_size", "speedup"]
+__all__ = ["convergence", "cover", "phases", "profile", "ratio_by_density", "ratio_by_size", "speedup"]
 
 _CHOICES = ["lower_method", "upper_method", "device_choice", "settings"]
 _MOST_POINTS = 5000
@@ -128,16 +128,45 @@ def profile(
 
 
 def speedup(frame: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """How much faster than a plain loop each device iterates, from `tightcover.speedup`'s frame."""
+    """How much faster each device is, from `tightcover.speedup`'s frame.
+
+    Whole runs without a timed GPU also show the most that one could gain, as a dashed line.
+    """
     frame = _with_values(frame, "speedup")
-    ax = _axes(ax, "nonzeros", "speedup over a plain loop")
+    if "ceiling" in frame:
+        base = "the CPU on all threads"
+    else:
+        base = "a plain loop" if (frame["device"] == "reference").any() else "the fewest threads"
+    ax = _axes(ax, "nonzeros", f"speedup over {base}")
     timed = frame[frame["device"] != "reference"].fillna({"threads": 0})
     for (device, threads), runs in timed.groupby(["device", "threads"], sort=False):
         label = {0: f"{device}", 1: f"{device}, 1 thread"}.get(threads)  # type: ignore[call-overload]
         curve = runs.groupby("nonzeros")["speedup"].mean()
         ax.plot(curve, "o-", label=label or f"{device}, {threads:.0f} threads")
+    if "ceiling" in frame and (frame["device"] == "cpu").all():
+        most = frame[frame["threads"] == frame["threads"].max()]
+        label = "ceiling for any GPU (not measured)"
+        ax.plot(most.groupby("nonzeros")["ceiling"].mean(), "k--o", fillstyle="none", label=label)
     ax.axhline(1, color="grey", linewidth=1)
     ax.set(xscale="log", ylim=(0, None))
+    _legend(ax)
+    return ax
+
+
+def phases(frame: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Where the time of each run went, from the frame of `tightcover.speedup(whole=True)`."""
+    frame = _with_values(frame, "certify_seconds")
+    ax = _axes(ax, "seconds", "")
+    threads = frame["threads"].map(lambda count: f" x {count:.0f}", na_action="ignore")
+    names = frame["instance"] + "\n" + frame["device"] + threads.fillna("").astype(str)
+    left = np.zeros(len(frame))
+    for phase in ["open", "read", "presolve", "lower", "upper", "certify"]:
+        seconds = frame[f"{phase}_seconds"].astype(float).fillna(0).to_numpy()
+        if seconds.any():
+            ax.barh(frame.index, seconds, left=left, label=phase)
+            left = left + seconds
+    ax.set_yticks(frame.index, names)
+    ax.invert_yaxis()
     _legend(ax)
     return ax
 

@@ -7,7 +7,7 @@ use super::input::Reading;
 use super::print;
 use crate::device::conformance::{check_names, self_test};
 use crate::device::{Cpu, Cuda, Device, describe_devices, explain_auto};
-use crate::engine;
+use crate::engine::{self, Job, Settings};
 use crate::model::Result;
 
 #[derive(Args)]
@@ -33,7 +33,9 @@ impl Devices {
         let read = |name: String| engine::read(&name, &self.reading.options());
         let problem = self.instance.map(read).transpose()?;
         let mut lines = describe_devices();
-        lines.push(("auto".into(), explain_auto(problem.as_ref())));
+        let job = Job::start(&Settings::default())?;
+        let run = problem.as_ref().map(|problem| (problem, job.workload_of(problem)));
+        lines.push(("auto".into(), explain_auto(run)));
         if self.json {
             let fields = lines.into_iter().map(|(name, text)| (name, text.into()));
             print::json(&fields.collect::<serde_json::Map<_, _>>())?;
@@ -52,9 +54,12 @@ fn check(only: Option<&str>) -> Result<Exit> {
         env!("CARGO_PKG_VERSION")
     ))?;
     let mut exit = Exit::Success;
-    let gpus = Cuda::each().flatten().map(|gpu| Box::new(gpu) as Box<dyn Device>);
-    for device in [Box::new(Cpu::detect()) as Box<dyn Device>].into_iter().chain(gpus) {
-        for (check, outcome) in self_test(&*device, only) {
+    let (cpu, gpus) = (Cpu::detect(), Vec::from_iter(Cuda::each().flatten()));
+    let on_gpus = gpus.iter().map(|gpu| (gpu as &dyn Device, gpu.resident_threads()));
+    for (device, threads) in
+        [(&cpu as &dyn Device, rayon::current_num_threads())].into_iter().chain(on_gpus)
+    {
+        for (check, outcome) in self_test((device, threads), only) {
             let verdict = outcome.map_or_else(
                 |cause| {
                     exit = Exit::Refuted;
@@ -64,6 +69,10 @@ fn check(only: Option<&str>) -> Result<Exit> {
             );
             print::text(&format!("{:6}  {check:11}  {verdict}\n", device.name()))?;
         }
+    }
+    if gpus.iter().all(|gpu| gpu.is_stand_in()) {
+        let stand_in = if gpus.is_empty() { "" } else { ": the stand-in runs on the CPU" };
+        print::text(&format!("\nNo GPU was tested{stand_in}.\n"))?;
     }
     Ok(exit)
 }

@@ -29,6 +29,21 @@ pub(super) fn fields(lines: &[(impl AsRef<str>, impl Display)]) -> Result<()> {
     }))
 }
 
+/// These `columns` side by side. The first so many are `labels`, and the others align right.
+pub(super) fn table(mut columns: Vec<Vec<String>>, labels: usize) -> String {
+    for (index, cells) in columns.iter_mut().enumerate() {
+        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+        for cell in cells {
+            let padding = " ".repeat(width - cell.chars().count());
+            cell.insert_str(if index < labels { cell.len() } else { 0 }, &padding);
+        }
+    }
+    let line = |index: usize| {
+        columns.iter().map(|cells| cells[index].as_str()).collect::<Vec<_>>().join("  ") + "\n"
+    };
+    (0..columns[0].len()).map(line).collect()
+}
+
 pub(super) fn message(kind: &str, message: impl Display) {
     // If even this fails there is nowhere left to say so.
     let _ = writeln!(io::stderr(), "{kind}: {message}");

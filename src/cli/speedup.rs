@@ -1,6 +1,7 @@
 //! `tightcover speedup`.
 
 use std::num::NonZeroU32;
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -10,30 +11,37 @@ use strum::VariantNames;
 use super::exit::Exit;
 use super::input::Reading;
 use super::print;
-use crate::engine;
-use crate::experiment::speedup::{Comparison, TimedMethod, Timing, Workload};
+use crate::experiment::speedup::{Blocks, Comparison, TimedMethod, Work};
+use crate::experiment::sweep::{Record, Request};
 use crate::model::Result;
 
 #[derive(Args)]
+#[expect(clippy::struct_excessive_bools, reason = "they are flags")]
 pub(super) struct Speedup {
-    /// Files, or specs such as 'grid:120^3,p=0.4,seed=1'
+    /// Files, folders, or specs with braces, such as 'grid:{60,120}^3,p=0.4'
     #[arg(value_name = "INSTANCE", required = true)]
     instances: Vec<String>,
+    /// Time whole runs of `bound`, phase by phase, and not iterations
+    #[arg(long, conflicts_with_all = ["method", "iterations", "skip_reference"])]
+    whole: bool,
     /// Whose iterations to time
     #[arg(long, value_name = "NAME", default_value = "subgradient", value_parser = methods())]
     method: TimedMethod,
     /// How many iterations to time at once
     #[arg(long, value_name = "N", default_value = "40")]
     iterations: NonZeroU32,
-    /// How often to time them, after one warm-up
-    #[arg(long, value_name = "N", default_value = "5")]
-    repeats: NonZeroU32,
-    /// The most threads that the CPU gets [default: one for each core]
+    /// How often to time them [default: 5 after a warm-up, or 1 with --whole]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-    /// Leave out the plain loop, and compare with the CPU on one thread
+    repeats: Option<NonZeroU32>,
+    /// The most threads that the CPU gets, or each number of them to time [default: one for each core]
+    #[arg(long, value_name = "N,...", value_delimiter = ',')]
+    threads: Vec<usize>,
+    /// Leave out the plain loop, and compare with the CPU on the fewest threads
     #[arg(long)]
     skip_reference: bool,
+    /// Append the records to this .csv or .jsonl file, and skip the instances that it already has
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -50,131 +58,151 @@ fn methods() -> impl TypedValueParser<Value = TimedMethod> {
 
 impl Speedup {
     pub(super) fn execute(self) -> Result<Exit> {
-        let Self { method, iterations, repeats, .. } = self;
-        let workload = Workload { method, iterations, repeats, reference: !self.skip_reference };
-        let mut comparison = Comparison::new(self.threads, workload)?;
-        let mut records = Vec::new();
-        for instance in &self.instances {
-            let problem = engine::read(instance, &self.reading.options())?;
-            print::warnings(&problem.source.warnings);
-            let new = comparison.measure(&problem)?;
+        const FIVE: NonZeroU32 = NonZeroU32::new(5).unwrap();
+        let Self { instances, method, iterations, repeats, output, .. } = self;
+        let work = if self.whole {
+            Work::Whole(repeats.unwrap_or(NonZeroU32::MIN))
+        } else {
+            let (repeats, reference) = (repeats.unwrap_or(FIVE), !self.skip_reference);
+            Work::Iterations(Blocks { method, iterations, repeats, reference })
+        };
+        let request =
+            Request { instances, output, reading: self.reading.options(), ..Request::default() };
+        let (mut comparison, mut records) =
+            (Comparison::new(request, &self.threads, work)?, Vec::new());
+        for instance in comparison.instances() {
+            let (new, warnings) = comparison.measure(&instance)?;
+            print::warnings(&warnings);
             if self.csv {
-                print::text(&csv(&new, records.is_empty()))?;
+                print::text(&csv(&new, records.first()))?;
             } else if !self.json {
-                print::text(&table(&new))?;
+                print::text(&table(&new, if self.whole { WHOLE } else { ITERATIONS }))?;
             }
             records.extend(new);
         }
+        let (version, notes) = (env!("CARGO_PKG_VERSION"), comparison.notes());
         if self.json {
-            let version = env!("CARGO_PKG_VERSION");
-            print::json(
-                &json!({ "version": version, "records": records, "notes": comparison.notes }),
-            )?;
+            print::json(&json!({ "version": version, "records": records, "notes": notes }))?;
         } else if self.csv {
-            comparison.notes.iter().for_each(|note| print::message("note", note));
+            notes.iter().for_each(|note| print::message("note", note));
         } else {
-            print::fields(&legend(&records, &comparison.notes))?;
+            print::fields(&legend(&records, notes, self.whole))?;
         }
         Ok(Exit::Success)
     }
 }
 
-fn csv(records: &[Timing], with_header: bool) -> String {
-    let mut writer = csv::WriterBuilder::new().has_headers(with_header).from_writer(Vec::new());
-    for record in records {
-        writer.serialize(record).expect("records are flat");
+/// With the columns of an `earlier` record, or else under a header.
+fn csv(records: &[Record], earlier: Option<&Record>) -> String {
+    let (mut writer, columns) =
+        (csv::Writer::from_writer(Vec::new()), earlier.unwrap_or(&records[0]).columns());
+    let lines = records.iter().map(|record| columns.iter().map(|name| record.cell(name)).collect());
+    for line in earlier.is_none().then(|| columns.clone()).into_iter().chain(lines) {
+        writer.write_record(line).expect("memory takes any bytes");
     }
     String::from_utf8_lossy(&writer.into_inner().expect("memory takes any bytes")).into()
 }
 
-fn label(record: &Timing) -> String {
-    match record.threads {
-        Some(1) => format!("{}, 1 thread", record.device),
-        Some(threads) => format!("{}, {threads} threads", record.device),
-        None => record.device.clone(),
-    }
+fn label(record: &Record) -> String {
+    let threads =
+        record.number("threads").map(|threads| print::counted(threads as usize, "thread"));
+    Vec::from_iter([record.text("device").to_owned()].into_iter().chain(threads)).join(", ")
 }
 
-const HEADER: [&str; 11] = [
-    "device",
-    "layout",
-    "iteration",
-    "spread",
-    "speedup",
-    "GB/s",
-    "of memory",
-    "load",
-    "read back",
-    "bound",
-    "differs",
+/// A title, and the cell of a record that has one.
+type Column = (&'static str, fn(&Record) -> Option<String>);
+
+const ITERATIONS: &[Column] = &[
+    ("layout", |record| Some(record.text("layout").into())),
+    ("iteration", |record| duration(record, "seconds_per_iteration")),
+    ("spread", |record| {
+        let [fastest, slowest, median] =
+            ["fastest", "slowest", "seconds_per_iteration"].map(|name| record.number(name));
+        Some(percent((slowest? - fastest?) / median?))
+    }),
+    ("speedup", |record| factor(record, "speedup")),
+    ("GB/s", |record| Some(format!("{:.1}", record.number("bytes_per_second")? / 1e9))),
+    ("of memory", |record| record.number("bandwidth_fraction").map(percent)),
+    ("load", |record| duration(record, "load_seconds")),
+    ("read back", |record| duration(record, "read_back_seconds")),
+    ("bound", |record| record.number("bound").map(print::lower_bound)),
+    ("differs", |record| Some(format!("{:.3}%", 100.0 * record.number("bound_difference")?))),
 ];
 
-fn cells(record: &Timing) -> [String; HEADER.len()] {
-    let percent = |fraction: f64| format!("{:.0}%", 100.0 * fraction);
-    let median = record.seconds_per_iteration;
-    let spread = || Some((record.slowest? - record.fastest?) / median?);
-    [
-        Some(label(record)),
-        Some(record.layout.into()),
-        median.map(duration),
-        spread().map(percent),
-        record.speedup.map(|speedup| format!("{speedup:.1}x")),
-        record.bytes_per_second.map(|rate| format!("{:.1}", rate / 1e9)),
-        record.bandwidth_fraction.map(percent),
-        record.load_seconds.map(duration),
-        record.read_back_seconds.map(duration),
-        Some(print::lower_bound(record.bound)),
-        Some(format!("{:.3}%", 100.0 * record.bound_difference)),
-    ]
-    .map(|cell| cell.unwrap_or_else(|| "-".into()))
-}
+const WHOLE: &[Column] = &[
+    ("status", |record| Some(record.text("status").into())),
+    ("open", |record| duration(record, "open_seconds")),
+    ("read", |record| duration(record, "read_seconds")),
+    ("presolve", |record| duration(record, "presolve_seconds")),
+    ("lower", |record| duration(record, "lower_seconds")),
+    ("upper", |record| duration(record, "upper_seconds")),
+    ("certify", |record| duration(record, "certify_seconds")),
+    ("total", |record| duration(record, "seconds")),
+    ("lower bound", |record| record.number("lower_bound").map(print::lower_bound)),
+    ("upper bound", |record| record.number("upper_bound").map(print::upper_bound)),
+    ("speedup", |record| factor(record, "speedup")),
+    ("ceiling", |record| factor(record, "ceiling")),
+];
 
 /// The records of one instance.
-fn table(records: &[Timing]) -> String {
-    let Timing { instance, rows, columns, nonzeros, .. } = &records[0];
-    let [rows, columns, nonzeros] = [rows, columns, nonzeros].map(|&n| print::number(n as f64));
-    let lines: Vec<_> =
-        [HEADER.map(String::from)].into_iter().chain(records.iter().map(cells)).collect();
-    let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
-    let aligned = lines.iter().map(|line| {
-        let cells = line.iter().enumerate().map(|(column, cell)| match (column, width(column)) {
-            (0 | 1, width) => format!("{cell:<width$}"),
-            (_, width) => format!("{cell:>width$}"),
-        });
-        cells.collect::<Vec<_>>().join("  ")
-    });
-    let body = aligned.collect::<Vec<_>>().join("\n");
-    format!("{instance}: {rows} rows, {columns} columns, {nonzeros} nonzeros\n{body}\n\n")
+fn table(records: &[Record], columns: &[Column]) -> String {
+    let device: Column = ("device", |record| Some(label(record)));
+    let cells = |&(title, cell): &Column| {
+        let cells = records.iter().map(|record| cell(record).unwrap_or_else(|| "-".into()));
+        [title.into()].into_iter().chain(cells).collect()
+    };
+    let body = print::table([&device].into_iter().chain(columns).map(cells).collect(), 2);
+    let count = |name| records[0].number(name).unwrap_or_default() as usize;
+    let size = print::size(count("rows"), count("columns"), count("nonzeros"));
+    format!("{}: {size}\n{body}\n", records[0].text("instance"))
 }
 
 /// What was timed, and on what.
-fn legend(records: &[Timing], notes: &[String]) -> Vec<(String, String)> {
-    let Timing { method, iterations, repeats, .. } = records[0];
-    let method = match method {
-        TimedMethod::Subgradient => "subgradient",
-        TimedMethod::Pdhg => "PDHG",
+fn legend(records: &[Record], notes: &[String], is_whole: bool) -> Vec<(String, String)> {
+    let [repeats, iterations, method] =
+        ["repeats", "iterations", "method"].map(|name| records[0].cell(name));
+    let mut lines = if is_whole {
+        let ceiling = "not a measurement of a GPU: the most that any could gain on that row, if all that has a kernel took no time";
+        vec![
+            ("total".into(), format!("the median of {repeats} x `bound`, without opening the GPU")),
+            ("speedup".into(), "over the CPU on the most threads".into()),
+            ("ceiling".into(), ceiling.into()),
+        ]
+    } else {
+        let timed =
+            format!("the median of {repeats} x {iterations} {method} iterations, after a warm-up");
+        let mut lines = vec![("iteration".into(), timed)];
+        lines.extend(
+            (method == "max-sum").then(|| ("bound".into(), "the cost of its cover".into())),
+        );
+        lines
     };
-    let timed =
-        format!("the median of {repeats} x {iterations} {method} iterations, after a warm-up");
-    let mut lines = vec![("iteration".into(), timed)];
     for record in records {
-        let memory = record.bandwidth.map(|rate| format!("; memory moves {:.1} GB/s", rate / 1e9));
-        let line = (label(record), record.hardware.clone() + &memory.unwrap_or_default());
-        if !lines.contains(&line) {
-            lines.push(line);
+        let memory =
+            record.number("bandwidth").map(|rate| format!("; memory moves {:.1} GB/s", rate / 1e9));
+        if lines.iter().all(|(known, _)| *known != label(record)) {
+            lines.push((label(record), record.cell("hardware") + &memory.unwrap_or_default()));
         }
     }
     lines.extend(notes.iter().map(|note| ("note".into(), note.clone())));
     lines
 }
 
+fn percent(fraction: f64) -> String {
+    format!("{:.0}%", 100.0 * fraction)
+}
+
+fn factor(record: &Record, column: &str) -> Option<String> {
+    Some(format!("{:.1}x", record.number(column)?))
+}
+
 /// Three digits and a unit.
-fn duration(seconds: f64) -> String {
-    let (value, unit) = match seconds {
-        ..1e-3 => (seconds * 1e6, "us"),
-        ..1.0 => (seconds * 1e3, "ms"),
-        _ => (seconds, "s"),
+fn duration(record: &Record, column: &str) -> Option<String> {
+    let (value, unit) = match record.number(column)? {
+        seconds @ ..1e-3 => (seconds * 1e6, "us"),
+        seconds @ ..1.0 => (seconds * 1e3, "ms"),
+        seconds => (seconds, "s"),
     };
     let decimals = usize::from(value < 100.0) + usize::from(value < 10.0);
-    format!("{value:.decimals$} {unit}")
+    Some(format!("{value:.decimals$} {unit}"))
 }

@@ -155,15 +155,5 @@ fn table(groups: &[Group]) -> String {
         column("worst", &|group| fixed(group.worst_ratio, 4)),
         column("seconds", &|group| fixed(group.mean_seconds, 3)),
     ]);
-    for (index, cells) in columns.iter_mut().enumerate() {
-        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
-        for cell in cells {
-            let padding = " ".repeat(width - cell.chars().count());
-            cell.insert_str(if index < labels { cell.len() } else { 0 }, &padding);
-        }
-    }
-    let line = |index: usize| {
-        columns.iter().map(|cells| cells[index].as_str()).collect::<Vec<_>>().join("  ") + "\n"
-    };
-    (0..=groups.len()).map(line).collect()
+    print::table(columns, labels)
 }

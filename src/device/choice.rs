@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::claim::claim_any;
 use super::{Cpu, Cuda, Device};
 use crate::model::{Error, Problem, Result};
 
@@ -10,7 +11,7 @@ use crate::model::{Error, Problem, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DeviceChoice {
-    /// A GPU where one works and the instance is large enough to gain, and otherwise the CPU.
+    /// A GPU where one works and the run is long enough to gain, and otherwise the CPU.
     #[default]
     Auto,
     /// The CPU.
@@ -45,36 +46,90 @@ impl fmt::Display for DeviceChoice {
     }
 }
 
-/// With fewer nonzeros, the CPU is about done by the time that a GPU has been opened.
-pub(crate) const GPU_WORTHY: usize = 2_500_000;
+/// What a run is expected to ask of its device.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Workload {
+    pub(crate) nonzeros: f64,
+    pub(crate) iterations: f64,
+    pub(crate) threads: usize,
+}
 
-/// The device that `choice` means for `problem`.
-pub(crate) fn open(choice: DeviceChoice, problem: &Problem) -> Result<Box<dyn Device>> {
-    match choice {
-        DeviceChoice::Cpu => Ok(Box::new(Cpu::detect())),
-        DeviceChoice::Auto => match gpu_for(problem) {
-            Ok(gpu) => Ok(Box::new(gpu)),
-            Err(_) => Ok(Box::new(Cpu::detect())),
-        },
-        DeviceChoice::Cuda(ordinal) => {
-            let gpu = Cuda::open(ordinal).and_then(|gpu| gpu.with_room_for(problem));
-            Ok(Box::new(gpu.map_err(|why| Error::Device(format!("cannot use {choice}: {why}")))?))
+impl Workload {
+    /// With fewer nonzeros an iteration takes a GPU as long as its launches do, which gains nothing.
+    const LEAST_NONZEROS: f64 = 250_000.0;
+    /// About what one thread takes for each nonzero in an iteration.
+    const PACE: f64 = 2e-9;
+    /// About what it takes to open a GPU and compile the kernels for it.
+    const OPENING: f64 = 1.0;
+
+    /// Why a GPU would gain nothing, if so.
+    fn objection(self) -> Option<String> {
+        let Self { nonzeros, iterations, threads } = self;
+        if nonzeros < Self::LEAST_NONZEROS {
+            return Some(format!("{nonzeros} nonzeros are too few for a GPU"));
+        }
+        (nonzeros * iterations * Self::PACE / (threads as f64) < Self::OPENING).then(|| {
+            format!(
+                "about {iterations} iterations on {nonzeros} nonzeros and {threads} CPU thread(s) \
+                 are over before a GPU is open"
+            )
+        })
+    }
+}
+
+impl DeviceChoice {
+    /// `auto` looks for the driver only where a GPU would gain.
+    pub(crate) fn may_open_gpu(self, workload: Workload) -> bool {
+        match self {
+            Self::Auto => workload.objection().is_none() && Cuda::has_driver(),
+            choice => choice != Self::Cpu,
         }
     }
 }
 
-/// The first GPU that `problem` would gain from, or why there is none. A small one never loads
-/// the driver.
-fn gpu_for(problem: &Problem) -> Result<Cuda, String> {
-    let nonzeros = problem.nonzero_count();
-    if nonzeros < GPU_WORTHY {
-        return Err(format!(
-            "{nonzeros} nonzeros are too few for a GPU, which gains from {GPU_WORTHY}"
-        ));
-    }
+/// The GPUs that `auto` may take, in order.
+fn candidates(is_claimed: bool) -> Vec<u32> {
+    if is_claimed { vec![claim_any()] } else { (0..Cuda::count().max(1)).collect() }
+}
+
+/// Opens the GPU that [`open`] will try first. That meets any failure again, and reports it.
+pub(crate) fn prepare(choice: DeviceChoice, is_claimed: bool) {
+    let ordinals = if let DeviceChoice::Cuda(ordinal) = choice {
+        vec![ordinal]
+    } else {
+        candidates(is_claimed)
+    };
+    _ = ordinals.into_iter().find_map(|ordinal| Cuda::open(ordinal).ok()).map(Cuda::load_kernels);
+}
+
+/// The device that `choice` means for `problem`, and a warning if a GPU would have gained but cannot
+/// be used. If `is_claimed`, `auto` keeps to the one that this process has [claimed](claim_any).
+pub(crate) fn open(
+    choice: DeviceChoice,
+    (problem, workload): (&Problem, Workload),
+    is_claimed: bool,
+) -> Result<(Box<dyn Device>, Option<String>)> {
+    let cpu = Box::new(Cpu::detect());
+    Ok(match choice {
+        DeviceChoice::Cuda(ordinal) => {
+            let unusable = |why| Error::Device(format!("cannot use {choice}: {why}"));
+            (Box::new(first_with_room(&[ordinal], problem).map_err(unusable)?), None)
+        }
+        DeviceChoice::Auto if choice.may_open_gpu(workload) => {
+            match first_with_room(&candidates(is_claimed), problem) {
+                Ok(gpu) => (Box::new(gpu), None),
+                Err(why) => (cpu, Some(format!("no GPU can be used, so the CPU ran: {why}"))),
+            }
+        }
+        _ => (cpu, None),
+    })
+}
+
+fn first_with_room(ordinals: &[u32], problem: &Problem) -> Result<Cuda, String> {
     let mut reasons = Vec::new();
-    for gpu in Cuda::each() {
-        match gpu.and_then(|gpu| gpu.with_room_for(problem)) {
+    for &ordinal in ordinals {
+        let gpu = Cuda::open(ordinal).and_then(|gpu| gpu.with_room_for(problem));
+        match gpu.and_then(|gpu| gpu.load_kernels().map(|()| gpu)) {
             Ok(gpu) => return Ok(gpu),
             Err(reason) => reasons.push(reason.to_string()),
         }
@@ -82,13 +137,16 @@ fn gpu_for(problem: &Problem) -> Result<Cuda, String> {
     Err(reasons.join("; "))
 }
 
-/// What `auto` takes for `problem`, or in general, and why.
-pub(crate) fn explain_auto(problem: Option<&Problem>) -> String {
-    match problem.map(gpu_for) {
+/// What `auto` takes for a problem and its workload, or in general, and why.
+pub(crate) fn explain_auto(run: Option<(&Problem, Workload)>) -> String {
+    let gpu_for = |(problem, workload): (&Problem, Workload)| {
+        workload.objection().map_or_else(|| first_with_room(&candidates(false), problem), Err)
+    };
+    match run.map(gpu_for) {
         Some(Ok(gpu)) => gpu.name(),
         Some(Err(reason)) => format!("cpu, because {reason}"),
         None if Cuda::each().all(|gpu| gpu.is_err()) => "cpu".into(),
-        None => format!("from {GPU_WORTHY} nonzeros on, the first GPU with room; otherwise cpu"),
+        None => "the first GPU with room, where the CPU would iterate for a second or more".into(),
     }
 }
 

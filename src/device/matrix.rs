@@ -1,5 +1,6 @@
 //! A loaded matrix, and the methods that run on it.
 
+use super::covers::Noise;
 use super::iterate::Iterate;
 use super::rules::Schedule;
 use crate::model::{Col, Error, Result, Run};
@@ -14,6 +15,16 @@ pub(crate) trait Matrix {
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>>;
 
     fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>>;
+
+    /// Adds to `columns` until each row has its demand, or all of its columns, and then drops those
+    /// that are not needed. A row beyond the end of `demands` has a demand of 1. The cover ascends.
+    ///
+    /// It goes in rounds, in which no row waits for another. To repair, each row that lacks a column
+    /// votes for the one of least [price](super::covers::price), and those with
+    /// [enough votes](super::covers::is_elected) are taken. To prune, a column is *needed* if one of
+    /// its rows has none to spare. Each row vetoes as many of the others as it could not do without
+    /// at once, in [order](super::covers::keep_order), and those without a veto are dropped.
+    fn repair(&self, columns: &[Col], demands: &[u32]) -> Result<Vec<Col>>;
 }
 
 /// A method that improves Lagrange multipliers.
@@ -27,16 +38,39 @@ pub(crate) trait Ascent {
 
 /// PDHG evaluates its bound, and may restart, on the last iteration of each [`Ascent::advance`].
 pub(crate) trait Pdhg: Ascent {
-    /// The point at which the last advance ended.
-    fn iterate(&mut self) -> Result<Iterate>;
+    /// The point at which the last advance ended, without its multipliers.
+    fn primal(&mut self) -> Result<Iterate>;
+
+    /// The multipliers of that point.
+    fn dual(&mut self) -> Result<Vec<f64>>;
+
+    fn iterate(&mut self) -> Result<Iterate> {
+        Ok(Iterate { y: self.dual()?, ..self.primal()? })
+    }
+
+    /// For a cover: the best multipliers, polished, and an estimate of their bound.
+    ///
+    /// Each row first gives up the largest share by which one of its columns is overpaid. Then it
+    /// gains, [`RAISES`] times, the least slack per row among its columns. Neither lowers the bound.
+    /// A layout can only add, so 4-norms stand for the largest and the least, on the safe side.
+    fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)>;
 }
+
+pub(super) const RAISES: u32 = 4;
 
 /// Iterative Lagrangean rounding, on the rows that are still uncovered.
 pub(crate) trait Rounding {
-    /// Runs subgradient iterations from the last best multipliers. Then fixes the columns that the
-    /// best of them select, or else those of least reduced cost, and retires the rows they cover.
-    /// Returns how many rows are left.
-    fn round(&mut self, iterations: u32, schedule: Schedule, run: &Run) -> Result<usize>;
+    /// Runs subgradient iterations from the last best multipliers, with a running mean of what they
+    /// select. Then fixes the [sure](super::covers::SURE) columns and those of the highest
+    /// [merit](super::covers::merit), this `share` of the means' sum in number, and retires the rows
+    /// that they cover. Returns how many rows are left.
+    fn round(
+        &mut self,
+        iterations: u32,
+        schedule: Schedule,
+        share: f64,
+        run: &Run,
+    ) -> Result<usize>;
 
     fn fixed_columns(&mut self) -> Result<Vec<Col>>;
 }
@@ -50,13 +84,17 @@ pub(crate) trait Rounding {
 ///
 /// Repeated points of a dense grid count as one row.
 pub(crate) trait MaxSum {
-    /// Sets the messages to zero and each belief to minus its cost. Costs should be near 1.
-    fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()>;
+    /// Sets the messages to zero and each belief to minus its cost. Costs are scaled so that a row's
+    /// cheapest is 1 on average, and then perturbed.
+    fn restart(&mut self, noise: Noise, damping: f32) -> Result<()>;
 
     fn advance(&mut self, iterations: u32, reinforcement: f32, run: &Run) -> Result<()>;
 
     /// For each column, how much better a cover is believed to be with it than without.
     fn beliefs(&mut self) -> Result<Vec<f32>>;
+
+    /// The columns of positive belief, [repaired](Matrix::repair).
+    fn cover(&mut self) -> Result<Vec<Col>>;
 }
 
 /// What a linear program's matrix answers when it is asked for max-sum.

@@ -5,7 +5,9 @@
 //! this boundary is in the instance's own order and units.
 
 mod choice;
+mod claim;
 pub(crate) mod conformance;
+mod covers;
 mod cpu;
 mod cuda;
 mod iterate;
@@ -17,15 +19,19 @@ pub(crate) mod reference;
 mod rules;
 #[cfg(test)]
 mod tests;
+mod timed;
 mod traffic;
 
 pub use choice::DeviceChoice;
-pub(crate) use choice::{GPU_WORTHY, describe_devices, explain_auto, open};
+pub(crate) use choice::{Workload, describe_devices, explain_auto, open, prepare};
+pub(crate) use claim::{claim, claim_any};
+pub(crate) use covers::Noise;
 pub(crate) use cpu::Cpu;
 pub(crate) use cuda::Cuda;
 pub(crate) use iterate::Iterate;
 pub(crate) use matrix::{Ascent, Estimate, Matrix, MaxSum, Pdhg, Rounding};
 pub(crate) use rules::Schedule;
+pub(crate) use timed::Timed;
 pub(crate) use traffic::Traffic;
 
 use crate::model::{Problem, Result};

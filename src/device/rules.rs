@@ -76,11 +76,16 @@ impl RestartRule {
         ((Self::STEP / self.weight) as f32, (Self::STEP * self.weight) as f32)
     }
 
-    /// Counts an iteration, and returns the share that the anchor has in its result.
+    /// The share that the anchor has in the result of the last iteration.
+    pub(super) fn anchor_share(&self) -> f32 {
+        1.0 / (self.since_restart as f32 + 1.0)
+    }
+
+    /// Counts an iteration, and returns its share.
     pub(super) fn next_anchor_share(&mut self) -> f32 {
         self.since_restart += 1;
         self.total = self.total.saturating_add(1);
-        1.0 / (self.since_restart as f32 + 1.0)
+        self.anchor_share()
     }
 
     /// Whether to restart, given the length of the last step and the distance from the anchor.

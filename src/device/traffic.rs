@@ -11,6 +11,7 @@ pub(crate) struct Traffic {
     pub(crate) layout: &'static str,
     pub(crate) subgradient: usize,
     pub(crate) pdhg: usize,
+    pub(crate) max_sum: usize,
 }
 
 impl Traffic {
@@ -24,24 +25,31 @@ impl Traffic {
             subgradient: indexed(problem, row + 3 * 8, column),
             // Each has an anchor, and a column's fraction is read and written.
             pdhg: indexed(problem, row + 8, column + 3 * 8),
+            // A message is read and written, and a belief has a successor.
+            max_sum: indexed(problem, 4, 5 * 8) + 12 * problem.nonzero_count(),
         }
     }
 
     pub(crate) fn of_cpu(problem: &Problem) -> Self {
-        Self::of_device::<16>(problem)
+        // A message is read, written and gathered.
+        Self::of_device::<16>(problem, indexed(problem, 0, 4 * 4) + 3 * 4 * problem.nonzero_count())
     }
 
     pub(crate) fn of_gpu(problem: &Problem) -> Self {
-        Self::of_device::<WARP>(problem)
+        // A message is read and written. A row's offers are written and gathered.
+        Self::of_device::<WARP>(
+            problem,
+            indexed(problem, 2 * 16, 6 * 4) + 2 * 4 * problem.nonzero_count(),
+        )
     }
 
-    /// For a device whose vectors come in blocks of `H`.
-    fn of_device<const H: usize>(problem: &Problem) -> Self {
+    /// For a device whose vectors come in blocks of `H`, and whose sliced layout moves this for `max_sum`.
+    fn of_device<const H: usize>(problem: &Problem, max_sum: usize) -> Self {
         let Some(grid) = Dense::<H>::of(problem) else {
             // As in the reference, but in `f32`, without starts, and summing as it writes.
             let (subgradient, pdhg) =
-                (indexed(problem, 5 * 4, 3 * 4), indexed(problem, 4 * 4, 6 * 4));
-            return Self { layout: "sliced", subgradient, pdhg };
+                (indexed(problem, 5 * 4, 3 * 4), indexed(problem, 4 * 4, 5 * 4));
+            return Self { layout: "sliced", subgradient, pdhg, max_sum };
         };
         // A cell's multiplier is read and written. A line has a cost, a sum that is written and
         // read, and a value that is written and read.
@@ -51,8 +59,10 @@ impl Traffic {
             layout: "dense",
             // Two passes over the cells read their bits and the lines' values.
             subgradient: common + cells * 2 / 8 + lines * 4,
-            // One pass does. Each has an anchor, and a line a length and a fraction to read and write.
-            pdhg: common + cells / 8 + cells * 4 + lines * 4 * 4,
+            // One pass does. Each has an anchor, and a line a length, and its value is read again.
+            pdhg: common + cells / 8 + cells * 4 + lines * 3 * 4,
+            // A cell has three messages.
+            max_sum: common + cells / 8 + cells * 4 * 4 + lines * 4,
         }
     }
 }

@@ -9,7 +9,8 @@ use super::input::read_within;
 use super::plan::Plan;
 use super::report::Report;
 use super::settings::{Settings, thread_count};
-use crate::device::{self, Cpu, Device, DeviceChoice};
+use super::size::estimated_nonzeros;
+use crate::device::{self, Cpu, Device, DeviceChoice, Timed, Workload};
 use crate::files;
 use crate::formats::ReadOptions;
 use crate::method::{Board, Context, Journal, repair_and_prune};
@@ -61,14 +62,36 @@ impl Job {
         budget.expect_certificate(Box::new(move |text| drop(files::rehearse(&path, text))));
     }
 
-    /// Like [`read`](crate::read), on this job's clock and threads.
+    /// Like [`read`](crate::read), on this job's clock and threads. A GPU that the run is sure to use
+    /// is opened meanwhile.
     ///
     /// # Errors
     ///
     /// Also if the job must stop before the instance is read.
     pub fn read(&self, instance: &str, options: &ReadOptions) -> Result<Problem> {
-        self.pool
-            .install(|| self.journal.phase("read", || read_within(instance, options, &self.run)))
+        let workload = self.workload(estimated_nonzeros(instance), None);
+        let Settings { device, claims_gpu, .. } = self.settings;
+        let read = || self.journal.phase("read", || read_within(instance, options, &self.run));
+        if !device.may_open_gpu(workload) {
+            return self.pool.install(read);
+        }
+        std::thread::scope(|scope| {
+            let opening = scope.spawn(|| device::prepare(device, claims_gpu));
+            let problem = self.pool.install(read);
+            _ = self.journal.phase("open", || opening.join());
+            problem
+        })
+    }
+
+    /// What a run on `problem` asks of its device, or one on any with so many `nonzeros`.
+    fn workload(&self, nonzeros: f64, problem: Option<&Problem>) -> Workload {
+        let iterations = self.plan.expected_iterations(problem).into();
+        Workload { nonzeros, iterations, threads: self.pool.current_num_threads() }
+    }
+
+    /// What `bound` would ask of its device.
+    pub(crate) fn workload_of(&self, problem: &Problem) -> Workload {
+        self.workload(problem.nonzero_count() as f64, Some(problem))
     }
 
     /// Like [`bound`](crate::bound), on this job's clock and threads.
@@ -81,7 +104,9 @@ impl Job {
         let may_branch = problem.kind() == Kind::Partition && self.run.is_limited();
         let folder = may_branch.then(|| self.proof_folder().ok()).flatten();
         let options = Options { proof_folder: folder.as_deref(), ..Options::default() };
-        self.execute(problem, |context, outcome| self.plan.bound(context, options, outcome))
+        self.execute((problem, self.workload_of(problem)), |context, outcome| {
+            self.plan.bound(context, options, outcome)
+        })
     }
 
     /// Like [`solve`](crate::solve), on this job's clock and threads.
@@ -97,7 +122,11 @@ impl Job {
         let folder = prove.then(|| self.proof_folder()).transpose()?;
         let (node_limit, proof_folder) = (*node_limit, folder.as_deref());
         let options = Options { branching, node_limit, proof_folder, stack_size: None };
-        self.execute(problem, |context, outcome| self.plan.solve(context, options, outcome))
+        // Most of its time goes into nodes, which a GPU does no sooner.
+        let workload = self.workload(problem.nonzero_count() as f64, None);
+        self.execute((problem, workload), |context, outcome| {
+            self.plan.solve(context, options, outcome)
+        })
     }
 
     /// Where a tree can keep its proof: with other temporary files, or else beside the certificate.
@@ -111,31 +140,42 @@ impl Job {
     /// `auto` goes on with the CPU.
     fn execute(
         &self,
-        problem: &Problem,
+        (problem, workload): (&Problem, Workload),
         search: impl Fn(&Context, &mut Outcome) -> Result<()> + Sync,
     ) -> Result<Report> {
         let problem = &*problem.minimised();
         self.plan.check_scope(problem)?;
         self.pool.install(|| {
-            let device = device::open(self.settings.device, problem)?;
-            let mut report = Report::blank(problem, device.name(), self.settings.seed);
+            let Settings { device: choice, claims_gpu, seed, .. } = self.settings;
+            let open = || device::open(choice, (problem, workload), claims_gpu);
+            let (device, warning) = if choice.may_open_gpu(workload) {
+                self.journal.phase("open", open)
+            } else {
+                open()
+            }?;
+            let mut report = Report::blank(problem, device.name(), seed);
+            report.warnings.extend(warning);
             if let Some(row) = problem.uncoverable_row() {
                 return Ok(report.infeasible(problem, row, &self.journal));
             }
             let board = Board::new(problem, Some(&self.journal), self.settings.gap);
             let mut outcome = Outcome::default();
-            let mut search_on = |device: &dyn Device| {
-                search(&Context::new(&board, device, self.run.clone()), &mut outcome)
+            let mut search_on = |device: &dyn Device, report: &mut Report| {
+                let device = Timed::new(device);
+                let result = search(&Context::new(&board, &device, self.run.clone()), &mut outcome);
+                report.device_seconds += device.seconds();
+                result
             };
-            match search_on(&*device) {
-                Err(Error::Device(cause)) if self.settings.device == DeviceChoice::Auto => {
+            match search_on(&*device, &mut report) {
+                Err(Error::Device(cause)) if choice == DeviceChoice::Auto => {
                     let cpu = Cpu::detect();
                     report.warnings.push(format!("{cause}; the CPU finished the run"));
                     report.device = cpu.name();
-                    search_on(&cpu)?;
+                    search_on(&cpu, &mut report)?;
                 }
                 Err(Error::Device(cause)) if self.run.iterations() > 0 => {
                     report.warnings.push(format!("{cause}; this is the best result before that"));
+                    report.device_fault = Some(cause);
                 }
                 Err(cause @ Error::Io { .. }) => {
                     report.warnings.push(format!("{cause}; this is the best result before that"));

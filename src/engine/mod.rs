@@ -6,6 +6,7 @@ mod job;
 mod plan;
 mod report;
 mod settings;
+mod size;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ pub(crate) use plan::Side;
 pub use report::{Report, Status};
 pub use settings::Settings;
 pub(crate) use settings::duration;
+pub(crate) use size::estimated_nonzeros;
 
 use crate::model::{Problem, Result};
 

@@ -50,7 +50,8 @@ impl Side {
 enum Choice {
     Auto,
     None,
-    Named(&'static Method, Step),
+    /// With the iterations that it was given.
+    Named(&'static Method, Step, Option<u32>),
 }
 
 impl Choice {
@@ -60,7 +61,10 @@ impl Choice {
         let choice = match (name, side.methods().find(|method| method.name == name)) {
             ("auto", _) => Self::Auto,
             ("none", _) if side == Side::Upper => Self::None,
-            (_, Some(method)) => Self::Named(method, (method.configure)(&mut parameters)?),
+            (_, Some(method)) => {
+                let step = (method.configure)(&mut parameters)?;
+                Self::Named(method, step, Parameters::parse(text, list)?.take("iterations")?)
+            }
             (_, None) => {
                 let (side, choices) = (side.name(), side.choices());
                 return Err(Error::Setting(format!(
@@ -91,9 +95,23 @@ impl Plan {
         !matches!(self.upper, Choice::None)
     }
 
+    /// About how many iterations the device will run on `problem`, or at the least on any.
+    pub(super) fn expected_iterations(&self, problem: Option<&Problem>) -> u32 {
+        let (lp, covers) = auto::expected_iterations(problem);
+        let lower =
+            if let Choice::Named(.., Some(iterations)) = self.lower { iterations } else { lp };
+        lower.saturating_add(match self.upper {
+            Choice::Auto => covers,
+            Choice::Named(method, _, iterations) if upper::ON_DEVICE.contains(&method.name) => {
+                iterations.unwrap_or(1000)
+            }
+            _ => 0,
+        })
+    }
+
     pub(super) fn check_scope(&self, problem: &Problem) -> Result<()> {
         [&self.lower, &self.upper].into_iter().try_for_each(|choice| match choice {
-            Choice::Named(method, _) => method.check_scope(problem),
+            Choice::Named(method, ..) => method.check_scope(problem),
             Choice::Auto | Choice::None => Ok(()),
         })
     }
@@ -134,12 +152,12 @@ impl Plan {
         let bounding = context.share(if self.wants_cover() { NAMED_BOUND_SHARE } else { 1.0 });
         match (&self.lower, &self.upper) {
             (Choice::Auto, Choice::Auto) => return auto(context, both),
-            (Choice::Named(method, step), _) => run_named(method, step, Side::Lower, &bounding)?,
+            (Choice::Named(method, step, _), _) => run_named(method, step, Side::Lower, &bounding)?,
             _ => auto(&bounding, Goal::Bound)?,
         }
         match &self.upper {
             Choice::Auto => auto(context, cover),
-            Choice::Named(method, step) => run_named(method, step, Side::Upper, context),
+            Choice::Named(method, step, _) => run_named(method, step, Side::Upper, context),
             Choice::None => Ok(()),
         }
     }

@@ -69,6 +69,9 @@ pub struct Report {
     pub uncoverable_row: Option<String>,
     /// The wall-clock time of the run.
     pub seconds: f64,
+    /// The part of that inside operations that have a CUDA kernel, on whichever device ran them. No
+    /// GPU could gain more than `seconds / (seconds - device_seconds)`.
+    pub device_seconds: f64,
     /// `cpu` or `cuda:N`.
     pub device: String,
     /// The number of CPU threads.
@@ -93,6 +96,9 @@ pub struct Report {
     /// The multiplier of each row.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+    /// Why the GPU did not finish, if the run ended for that.
+    #[serde(skip)]
+    pub(crate) device_fault: Option<String>,
     #[serde(skip)]
     argument: Option<Argument>,
     #[serde(skip)]

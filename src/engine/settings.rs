@@ -48,6 +48,9 @@ pub struct Settings {
     pub interrupt: Interrupt,
     #[serde(skip)]
     pub(super) observer: Option<Observer>,
+    /// Whether `auto` keeps to the GPU that this process has claimed.
+    #[serde(skip)]
+    pub(crate) claims_gpu: bool,
 }
 
 impl Settings {
@@ -89,6 +92,7 @@ impl Default for Settings {
             prove: false,
             interrupt: Interrupt::default(),
             observer: None,
+            claims_gpu: false,
         }
     }
 }

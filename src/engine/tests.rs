@@ -9,10 +9,10 @@ use super::{Settings, read, thread_pool};
 use crate::device::linear::{LinearDevice, Program};
 use crate::device::nodes::{Batch, NodeDevice, Nodes};
 use crate::device::{
-    Ascent, Cpu, Device, Estimate, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule,
+    Ascent, Cpu, Device, Estimate, Iterate, Matrix, MaxSum, Noise, Pdhg, Rounding, Schedule,
 };
 use crate::method::{Board, Context, Journal};
-use crate::model::{Budget, Interrupt, Problem, Result, Run};
+use crate::model::{Budget, Col, Interrupt, Problem, Result, Run};
 use crate::tree::{Options, Outcome};
 
 /// The CPU, but each iteration takes `pace` on a clock of its own.
@@ -83,6 +83,10 @@ impl Matrix for On<'_, dyn Matrix + '_> {
     fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
         Ok(Box::new(On(self.0, self.1.max_sum()?)))
     }
+
+    fn repair(&self, columns: &[Col], demands: &[u32]) -> Result<Vec<Col>> {
+        self.1.repair(columns, demands)
+    }
 }
 
 impl Ascent for On<'_, dyn Pdhg + '_> {
@@ -96,14 +100,22 @@ impl Ascent for On<'_, dyn Pdhg + '_> {
 }
 
 impl Pdhg for On<'_, dyn Pdhg + '_> {
-    fn iterate(&mut self) -> Result<Iterate> {
-        self.1.iterate()
+    fn primal(&mut self) -> Result<Iterate> {
+        self.1.primal()
+    }
+
+    fn dual(&mut self) -> Result<Vec<f64>> {
+        self.1.dual()
+    }
+
+    fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)> {
+        self.1.polished()
     }
 }
 
 impl MaxSum for On<'_, dyn MaxSum + '_> {
-    fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()> {
-        self.1.restart(costs, damping)
+    fn restart(&mut self, noise: Noise, damping: f32) -> Result<()> {
+        self.1.restart(noise, damping)
     }
 
     fn advance(&mut self, iterations: u32, reinforcement: f32, run: &Run) -> Result<()> {
@@ -112,6 +124,10 @@ impl MaxSum for On<'_, dyn MaxSum + '_> {
 
     fn beliefs(&mut self) -> Result<Vec<f32>> {
         self.1.beliefs()
+    }
+
+    fn cover(&mut self) -> Result<Vec<Col>> {
+        self.1.cover()
     }
 }
 

@@ -54,7 +54,9 @@ impl Output {
         let line = start.trim_ascii_start().split(|&byte| byte == b'\n').next().unwrap_or_default();
         let words = || line.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
         let has = |column: &str| words().any(|word| word == column.as_bytes());
-        if ["instance", "lower_method", "schema", "key"].into_iter().all(has) {
+        if ["instance", "schema", "key"].into_iter().all(has)
+            && (has("lower_method") || has("speedup"))
+        {
             let cause =
                 "writing here would overwrite the records of a sweep; delete the file first";
             return Err(Error::input(&self.place, cause));

@@ -83,7 +83,7 @@ impl Places {
         let name = words.chain(ids).find(is_name);
 
         let mut places = Self::new(input, space, axes.iter().map(|&k| table.label(k)).collect())?;
-        let (mut records, mut cells) = (table.body, Vec::new());
+        let (mut records, mut cells, mut last) = (table.body, Vec::new(), None);
         while let Some(record) = table.next(&mut records, &mut cells)? {
             let (cell, mut point) = (|k| table.cell(record, &cells, k), [0.0; 3]);
             for (axis, &k) in axes.iter().enumerate() {
@@ -97,12 +97,13 @@ impl Places {
                 }
             }
             places.points.push(point);
+            last = cells.get(name.unwrap_or(0)).copied();
             places.names.extend(name.map(cell).transpose()?.map(|name| name.name().into_owned()));
             if let Some(cost) = costs.first().copied().map(cell).transpose()? {
                 places.costs.push(input.cost(cost.text, table.float(cost.text)?)?);
             }
         }
-        Ok(places)
+        table.refuse_totals(last).map(|()| places)
     }
 
     /// The places in the file that `--sites` names, if it is given.

@@ -162,6 +162,7 @@ pub(super) fn read(mut table: Table, reach: Reach) -> Result<Problem> {
     let price = |cell: &str| input.cost(cell, table.float(cell)?);
     let (mut lists, mut names, mut costs) = (Lists::<Row, Col>::new(), Vec::new(), Vec::new());
     let (mut records, mut cells, mut has_zeros, mut gap) = (table.body, Vec::new(), false, None);
+    let mut last = None;
     while let Some(record) = table.next(&mut records, &mut cells)? {
         input.check()?;
         let cell = |k: usize| table.cell(record, &cells, k);
@@ -178,6 +179,7 @@ pub(super) fn read(mut table: Table, reach: Reach) -> Result<Problem> {
             continue;
         }
         names.extend(name.map(String::from));
+        last = cells.first().copied();
         costs.extend(cost.map(|k| price(cell(k)?.text)).transpose()?);
         for (column, &k) in Col::range(columns.len()).zip(&columns) {
             let text = cells.get(k).map_or("", |cell| cell.text);
@@ -194,6 +196,7 @@ pub(super) fn read(mut table: Table, reach: Reach) -> Result<Problem> {
         }
         lists.close(input)?;
     }
+    table.refuse_totals(last)?;
     // Without labels a row of nothing would go unseen.
     if let Some(gap) = gap.filter(|_| has_zeros || labels == 0) {
         return Err(gap);

@@ -4,11 +4,13 @@ use std::hint::black_box;
 
 use crate::device::linear::ProgramBuilder;
 use crate::device::nodes::{Batch, BatchColumn, BatchRow};
-use crate::device::{Cpu, Cuda, Device, Iterate, Schedule};
+use crate::device::{Cpu, Cuda, Device, Iterate, Noise, Schedule};
 use crate::model::{Problem, Result, Run};
 
 /// How many iterations the work of an iterative kernel runs.
 const ITERATIONS: u32 = 20;
+
+const NOISE: Noise = Noise { seed: 0, width: 0.002 };
 
 /// Work that can be done again and again, and how many times its kernel runs in it.
 pub type Work<'a> = (&'a mut dyn FnMut() -> Result<()>, u32);
@@ -29,13 +31,14 @@ pub struct Kernel {
 impl Kernel {
     /// Each kernel on each of the CPU's vector widths and on each real GPU.
     pub fn all() -> impl Iterator<Item = Self> {
-        const KERNELS: [(&str, Prepare); 8] = [
+        const KERNELS: [(&str, Prepare); 9] = [
             ("load", load),
             ("subgradient", subgradient),
             ("pdhg", pdhg),
             ("rounding", rounding),
             ("max-sum-setup", max_sum_setup),
             ("max-sum", max_sum),
+            ("repair", repair),
             ("linear", linear),
             ("nodes", nodes),
         ];
@@ -87,19 +90,26 @@ fn pdhg(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> 
 fn rounding(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
     let (matrix, run) = (device.load(problem)?, Run::unlimited());
     let (start, schedule) = (vec![0.0; problem.row_count()], schedule(problem));
-    measure((&mut || matrix.rounding(&start)?.round(ITERATIONS, schedule, &run).map(drop), 1))
+    measure((&mut || matrix.rounding(&start)?.round(ITERATIONS, schedule, 0.05, &run).map(drop), 1))
 }
 
 fn max_sum_setup(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
-    let (matrix, costs) = (device.load(problem)?, vec![1.0; problem.column_count()]);
-    measure((&mut || matrix.max_sum()?.restart(&costs, 0.5), 1))
+    let matrix = device.load(problem)?;
+    measure((&mut || matrix.max_sum()?.restart(NOISE, 0.5), 1))
 }
 
 fn max_sum(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
     let (matrix, run) = (device.load(problem)?, Run::unlimited());
     let mut max_sum = matrix.max_sum()?;
-    max_sum.restart(&vec![1.0; problem.column_count()], 0.5)?;
+    max_sum.restart(NOISE, 0.5)?;
     measure((&mut || max_sum.advance(ITERATIONS, 0.01, &run), ITERATIONS))
+}
+
+/// From every third column.
+fn repair(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
+    let (matrix, start) =
+        (device.load(problem)?, Vec::from_iter(problem.columns().keys().step_by(3)));
+    measure((&mut || matrix.repair(&start, &[]).map(black_box).map(drop), 1))
 }
 
 /// PDHG on the same LP, with a coefficient for each entry.

@@ -35,8 +35,22 @@ pub(super) fn raise_bound(
     context: &Context,
     ascent: &mut dyn Ascent,
     blocks: (u32, u32),
-    mut next_block: impl FnMut(Estimate) -> Option<u32>,
+    next_block: impl FnMut(Estimate) -> Option<u32>,
 ) -> Result<()> {
+    if !ascend(context, ascent, blocks, next_block)? {
+        context.board.offer_multipliers(ascent.multipliers()?);
+    }
+    Ok(())
+}
+
+/// The same, but it fetches the multipliers only for checkpoints and to close the board. Returns
+/// whether it did so after the last block.
+pub(super) fn ascend(
+    context: &Context,
+    ascent: &mut dyn Ascent,
+    blocks: (u32, u32),
+    mut next_block: impl FnMut(Estimate) -> Option<u32>,
+) -> Result<bool> {
     /// How much work a failing device may take with it.
     const CHECKPOINTS: Duration = Duration::from_secs(5);
     let Context { board, device, run, .. } = context;
@@ -56,8 +70,5 @@ pub(super) fn raise_bound(
         }
         Ok(next_block(estimate).filter(|_| !board.is_closed()))
     })?;
-    if !is_saved {
-        board.offer_multipliers(ascent.multipliers()?);
-    }
-    Ok(())
+    Ok(is_saved)
 }

@@ -1,11 +1,11 @@
 //! The LP bound by PDHG, in the way that suits the instance.
 
-use super::ascent::{BLOCK, raise_bound};
+use super::ascent::{BLOCK, ascend};
 use super::convergence::{RestartInterval, StopRule, TOLERANCE};
 use super::pricing;
 use crate::device::Iterate;
 use crate::method::{Context, raise};
-use crate::model::{Kind, Result, Task};
+use crate::model::{Kind, Problem, Result, Task};
 
 /// Puts multipliers within about `tolerance` of the LP on the board.
 pub(crate) fn lp_bound(context: &Context, tolerance: f64) -> Result<()> {
@@ -67,9 +67,24 @@ pub(super) fn converge_whole(
     let (mut pdhg, mut interval) =
         (context.matrix()?.pdhg(start.as_ref())?, RestartInterval::default());
     let block = start.map_or(RestartInterval::SHORT, |_| BLOCK);
-    raise_bound(context, &mut *pdhg, (u32::MAX, block), |estimate| {
+    let is_saved = ascend(context, &mut *pdhg, (u32::MAX, block), |estimate| {
         (!rule.stops_at(estimate, context.board)).then(|| interval.next(estimate))
     })?;
+    let Context { problem, board, .. } = context;
     let has_time = context.within(context.run.whole()).has_time_for(&[Task::Start; 2]);
-    (has_time && !context.board.is_closed()).then(|| pdhg.iterate()).transpose()
+    let goes_on = has_time && !board.is_closed() && !context.run.is_interrupted();
+    let end = goes_on.then(|| pdhg.primal()).transpose()?;
+    if goes_on && polishes_on_device(problem) {
+        let (y, bound) = pdhg.polished()?;
+        board.offer_evaluated(y, bound);
+    } else if !is_saved {
+        board.offer_multipliers(pdhg.multipliers()?);
+    }
+    Ok(end)
+}
+
+/// Whether the device polishes and evaluates the LP's multipliers. On a smaller instance the host
+/// takes next to no time for that, and its `f64` can close a gap.
+pub(crate) fn polishes_on_device(problem: &Problem) -> bool {
+    problem.is_plain_cover() && problem.nonzero_count() >= 1 << 20 && !pricing::is_wide(problem)
 }

@@ -19,7 +19,7 @@ pub(crate) mod subgradient;
 mod tests;
 
 pub(crate) use convergence::TOLERANCE;
-pub(crate) use lp::{LpBound, lp_bound};
+pub(crate) use lp::{LpBound, lp_bound, polishes_on_device};
 pub(crate) use pricing::is_wide;
 pub(crate) use prover::Rounder;
 pub(crate) use stronger::strengthen;

@@ -212,6 +212,22 @@ impl<'a> Board<'a> {
     /// write them. Returns their bound.
     pub(crate) fn offer_multipliers(&self, y: Vec<f64>) -> f64 {
         let bound = self.problem.lagrangean(&y);
+        self.keep_multipliers(y, bound);
+        bound
+    }
+
+    /// The same, given a device's `estimate` of their bound. Only one that could end the search is
+    /// evaluated again.
+    pub(crate) fn offer_evaluated(&self, y: Vec<f64>, estimate: f64) {
+        let error = estimate.abs() * Self::DEVICE_ROUNDING;
+        if estimate - error >= self.relaxation() && !self.is_closed_by(estimate + error) {
+            self.keep_multipliers(y, estimate - error);
+        } else {
+            self.offer_multipliers(y);
+        }
+    }
+
+    fn keep_multipliers(&self, y: Vec<f64>, bound: f64) {
         let is_paid_for = |journal: &Journal| reserve::for_multipliers(journal.budget(), &y);
         if bound >= self.relaxation() && self.journal.is_none_or(is_paid_for) {
             if let Some((whole, Some(reduction))) = self.whole {
@@ -224,7 +240,6 @@ impl<'a> Board<'a> {
             drop(best);
             self.note_proven(bound);
         }
-        bound
     }
 
     /// Likewise for a `proof` that takes this long to `check`.

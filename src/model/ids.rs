@@ -1,8 +1,10 @@
 use std::fmt::Debug;
 use std::ops::{Index, IndexMut};
 
+use bytemuck::{Pod, Zeroable};
+
 /// A 32-bit index that says what it counts.
-pub(crate) trait Id: Copy + Ord + Debug + Default + Send + Sync {
+pub(crate) trait Id: Pod + Ord + Debug + Default + Send + Sync {
     fn new(index: usize) -> Self;
 
     fn index(self) -> usize;
@@ -16,7 +18,7 @@ pub(crate) trait Id: Copy + Ord + Debug + Default + Send + Sync {
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
         #[repr(transparent)]
         pub(crate) struct $name(pub(crate) u32);
 

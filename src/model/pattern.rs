@@ -65,6 +65,14 @@ impl<K: Id, V: Id> Pattern<K, V> {
         &self.entries
     }
 
+    /// Where each list starts, and then where the last one ends. Empty if all have one length.
+    pub(crate) fn starts(&self) -> &[u32] {
+        match &self.starts {
+            Starts::Every { .. } => &[],
+            Starts::Table(starts) => starts,
+        }
+    }
+
     /// Where the list of `key` lies in [`Self::entries`].
     #[inline]
     pub(crate) fn span(&self, key: K) -> Range<usize> {

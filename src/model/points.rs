@@ -73,6 +73,11 @@ impl Points {
         self.lines.ranks[*lines.get(axis + 1).unwrap_or(&lines[0])]
     }
 
+    /// For each line, the [rank](Self::rank) of its points on the axis before its own, or on the last.
+    pub(crate) fn ranks(&self) -> &[u32] {
+        &self.lines.ranks
+    }
+
     pub(crate) fn line_count(&self) -> usize {
         self.lines.firsts[self.axes.len()]
     }

@@ -38,3 +38,6 @@ pub(crate) const METHODS: &[crate::method::Method] = &[
     lagrangean_greedy::METHOD,
     primal_dual::METHOD,
 ];
+
+/// The names of those whose work is iterations on the device.
+pub(crate) const ON_DEVICE: [&str; 2] = [max_sum::METHOD.name, lagrangean_rounding::METHOD.name];

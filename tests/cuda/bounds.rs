@@ -1,9 +1,11 @@
 //! The GPU's results hold, and agree with the CPU's.
 
 use std::path::Path;
+use std::process::Command;
 
 use serde_json::{Value, json};
 
+use crate::stand_in::{self, FOLDER};
 use crate::{DENSE, SPARSE, WEIGHTED, assert_close, bound, run};
 
 /// The GPU's report, once its bound has been compared with the CPU's.
@@ -19,8 +21,17 @@ fn agreed(instance: &str, flags: &str) -> Value {
 
 #[test]
 fn the_self_test_passes_and_runs_every_kernel() {
-    let outcome = run("devices --check", &[("ORDER", "random")]);
+    // The other tests, and the report's own check, run without fused operations.
+    let mut binary = Command::new(env!("CARGO_BIN_EXE_tightcover"));
+    #[cfg(target_arch = "x86_64")]
+    let folder = if is_x86_feature_detected!("fma") { "fma" } else { "" };
+    #[cfg(not(target_arch = "x86_64"))]
+    let folder = "fma";
+    binary.args(["devices", "--check"]).env("LD_LIBRARY_PATH", FOLDER.join(folder));
+    let settings = [("ORDER", "random"), ("MULTIPROCESSORS", "1"), ("OCCUPANCY", "8")];
+    let outcome = stand_in::run(&mut binary, &settings);
     assert!(outcome.text().contains("cuda:0  pdhg"), "{outcome:?}");
+    assert!(outcome.stdout.ends_with("No GPU was tested: the stand-in runs on the CPU.\n"));
     assert_eq!(outcome.counts["never_run"], "");
 }
 
@@ -103,6 +114,13 @@ fn the_order_of_threads_changes_nothing() {
 fn any_gpu_can_be_named() {
     let flags = "--device cuda:1 --lower pdhg:iterations=5 --upper none";
     assert_eq!(bound(SPARSE, flags, &[("GPUS", "2")]).json()["device"], "cuda:1");
+}
+
+#[test]
+fn the_gpu_opens_while_the_instance_is_read() {
+    let outcome = run("bound missing.csv --device cuda", &[]);
+    outcome.assert_fails(2, "missing.csv");
+    assert!(outcome.count("cuModuleLoadData") >= 3 && outcome.count("kernel") == 0);
 }
 
 /// As on a real card, where a small instance leaves most threads without a task, and a large one

@@ -41,21 +41,37 @@ fn a_bound_and_all_rounds_of_a_cover_share_one_upload() {
     assert!((matrix..matrix * 3 / 2).contains(&outcome.count("uploaded_bytes")), "{outcome:?}");
 }
 
+/// Large enough for max-sum.
+const HARD: &str = "grid:24^3,p=0.16,seed=1";
+
 #[test]
-fn a_default_bound_of_a_hard_grid_uploads_its_matrix_once() {
-    // Large enough for max-sum, and with a gap that lets the run end after it.
-    let grid = "grid:24^3,p=0.16,seed=1";
-    let [lp, whole] = ["--upper none", "--gap 4.5% -v"]
-        .map(|flags| bound(grid, &format!("--device cuda {flags}"), &[]));
+fn a_default_bound_of_a_hard_grid_uploads_its_matrix_once_and_brings_little_down() {
+    // The gap lets the run end after max-sum.
+    let whole = bound(HARD, "--device cuda --gap 4.5% -v", &[]);
     let report = whole.json();
-    let [nonzeros, columns] = ["nonzeros", "columns"].map(|field| report[field].as_u64().unwrap());
+    let [rows, columns, nonzeros] =
+        ["rows", "columns", "nonzeros"].map(|field| report[field].as_u64().unwrap());
     assert!(whole.stderr.contains("max-sum"), "{whole:?}");
-    // A matrix has at least an index for each nonzero, by row and by column. Max-sum adds its costs.
-    assert!(lp.count("uploaded_bytes") >= 8 * nonzeros, "{lp:?}");
-    assert!(
-        whole.count("uploaded_bytes") - lp.count("uploaded_bytes") < 8 * columns + 4096,
-        "{whole:?}"
-    );
+    // An index for each nonzero by row and by column, and a start and a cost for each column.
+    let matrix = 8 * nonzeros + 8 * columns;
+    assert!((matrix..matrix + 4096).contains(&whole.count("uploaded_bytes")), "{whole:?}");
+    let checkpoints = report["phases"]["lower"].as_f64().unwrap() as u64 / 5;
+    let down = whole.count("downloaded_bytes") - 4 * rows * checkpoints;
+    assert!((4 * rows..=8 * (rows + columns)).contains(&down), "{whole:?}");
+}
+
+#[test]
+fn allocations_grow_neither_with_iterations_nor_with_covers() {
+    // Max-sum makes two covers in two blocks of iterations, and five in eight.
+    let [short, long] = [40, 160].map(|iterations| {
+        let methods =
+            format!("--lower pdhg:iterations={iterations} --upper max-sum:iterations={iterations}");
+        bound(HARD, &format!("--device cuda {methods}"), &[])
+    });
+    let bitmap = short.json()["columns"].as_u64().unwrap() / 8;
+    assert!(long.count("downloaded_bytes") >= short.count("downloaded_bytes") + 3 * bitmap);
+    assert_eq!(long.count("cuMemAlloc_v2"), short.count("cuMemAlloc_v2"));
+    assert_eq!(long.count("cuMemHostAlloc"), 1);
 }
 
 #[test]
@@ -65,7 +81,7 @@ fn a_hundred_solves_leak_nothing() {
     assert!(outcome.count("cuGraphLaunch") >= 200);
     assert_eq!(outcome.count("cuMemAlloc_v2"), outcome.count("cuMemFree_v2"));
     let once = ["cuDevicePrimaryCtxRetain", "cuStreamCreate", "cuModuleLoadData"];
-    assert_eq!(once.map(|name| outcome.count(name)), [1, 1, 4]);
+    assert_eq!(once.map(|name| outcome.count(name)), [1, 1, 7]);
 }
 
 /// From four threads at once, as Python may.

@@ -4,12 +4,12 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::stand_in::{self, FOLDER, Outcome};
+use crate::stand_in::{self, FOLDER, Outcome, VIOLATION};
 use crate::{SPARSE, WEIGHTED, bound, run};
 
-/// Just large enough for `auto` to want a GPU.
-const LARGE: &str = "grid:100x100x100,p=0.85";
-const BRIEF: &str = "--lower pdhg:iterations=1 --upper none";
+/// Just enough work for `auto` to want a GPU, on one thread.
+const LARGE: &str = "grid:50^3,p=0.7";
+const BRIEF: &str = "--lower pdhg:iterations=2000 --upper none --threads 1 --time-limit 0.5";
 
 /// `cuda` is refused for `reason`, which `devices` gives too.
 fn assert_unavailable(reason: &str, run: impl Fn(&str) -> Outcome) {
@@ -29,10 +29,10 @@ fn with_libraries(folder: &str, command: &str) -> Outcome {
 fn without_a_driver_cuda_is_refused_and_auto_takes_the_cpu() {
     // Either "no NVIDIA driver was found", or on a machine with one, that it "sees no GPU".
     assert_unavailable("NVIDIA driver", |command| with_libraries("none", command));
-    assert_eq!(
-        with_libraries("none", &format!("bound {LARGE} {BRIEF} --json")).json()["device"],
-        "cpu"
-    );
+    let report = with_libraries("none", &format!("bound {LARGE} {BRIEF} --json")).json();
+    assert_eq!(report["device"], "cpu");
+    let is_installed = !with_libraries("none", "devices").text().contains("no NVIDIA driver");
+    assert_eq!(report["warnings"].as_array().unwrap().len(), usize::from(is_installed));
     let speedup = with_libraries("none", &format!("speedup {SPARSE} --threads 1"));
     assert!(
         speedup.text().contains("no GPU was timed") && speedup.stdout.contains("cpu, 1 thread")
@@ -69,11 +69,40 @@ fn a_small_instance_never_loads_the_driver() {
 }
 
 #[test]
-fn too_little_memory_is_refused_or_avoided() {
-    let (small, reason) = (&[("MEGABYTES", "10")], "too little GPU memory");
+fn auto_counts_the_iterations_and_the_threads() {
+    let wants_gpu = |flags: &str| {
+        let command = format!("bound {LARGE} --upper none --time-limit 0.2 --json {flags}");
+        !run(&command, &[("GPUS", "0")]).counts.is_null()
+    };
+    assert!(wants_gpu("--lower pdhg:iterations=2000 --threads 1"));
+    assert!(!wants_gpu("--lower pdhg:iterations=2000 --threads 2"));
+    assert!(!wants_gpu("--threads 1"));
+}
+
+#[test]
+fn auto_says_why_it_cannot_use_a_gpu() {
+    let folder = tempfile::tempdir().unwrap();
+    let taken = std::fs::File::create(folder.path().join("card0")).unwrap();
+    taken.lock().unwrap();
+    for (setting, reason) in [
+        (("EXCLUSIVE", folder.path().to_str().unwrap()), "busy or unavailable"),
+        (("VERSION", "11040"), "too old"),
+        (("MEGABYTES", "1"), "too little GPU memory"),
+    ] {
+        let report = run(&format!("bound {LARGE} {BRIEF} --json"), &[setting]).json();
+        let warning = report["warnings"][0].as_str().unwrap();
+        assert!(
+            report["device"] == "cpu"
+                && warning.contains("no GPU can be used")
+                && warning.contains(reason)
+        );
+    }
+}
+
+#[test]
+fn too_little_memory_is_refused() {
+    let (small, reason) = (&[("MEGABYTES", "1")], "too little GPU memory");
     run(&format!("bound {LARGE} --device cuda"), small).assert_fails(2, reason);
-    assert!(run(&format!("devices {LARGE}"), small).text().contains(reason));
-    assert_eq!(run(&format!("bound {LARGE} {BRIEF} --json"), small).json()["device"], "cpu");
 }
 
 #[test]
@@ -121,6 +150,33 @@ fn any_call_may_fail() {
             // What fails in giving memory back goes unreported.
             let explained = outcome.code == Some(2) && outcome.stderr.contains("CUDA failed while");
             assert!(explained || outcome.code == Some(0), "{name}:{call}: {outcome:?}");
+        }
+    }
+}
+
+/// `bound` checks that the certificate proves what is reported.
+#[test]
+fn nothing_that_comes_down_can_make_a_bound_wrong() {
+    let instance = "grid:5^3,p=0.5,costs=1..9";
+    let optimum = run(&format!("solve {instance} --json"), &[]).json()["upper_bound"].as_f64();
+    for upper in ["max-sum:iterations=20", "lagrangean-rounding:iterations=2,share=1"] {
+        let flags = format!("--device cuda --lower pdhg:iterations=40 --upper {upper}");
+        for download in 1..=bound(instance, &flags, &[]).count("cuMemcpyDtoHAsync_v2") {
+            // Zeros, huge numbers of either sign, and NaN.
+            for byte in [0, 0x7e, 0xfe, 0xff] {
+                let outcome =
+                    bound(instance, &flags, &[("CORRUPT", &format!("{download}:{byte}"))]);
+                if outcome.code != Some(0) {
+                    // The stand-in ends the process where a GPU would fault on a wrong size.
+                    assert!([Some(2), Some(VIOLATION)].contains(&outcome.code), "{outcome:?}");
+                    continue;
+                }
+                let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+                assert!(
+                    report["lower_bound"].as_f64() <= optimum
+                        && optimum <= report["upper_bound"].as_f64()
+                );
+            }
         }
     }
 }

@@ -9,6 +9,7 @@ mod gpu_report;
 mod mistakes;
 mod speedup;
 mod stand_in;
+mod sweeps;
 mod trees;
 
 use serde_json::Value;

@@ -6,7 +6,7 @@ const BRIEF: &str = "--iterations 3 --repeats 2";
 
 #[test]
 fn all_devices_agree_and_only_real_ones_are_timed() {
-    for method in ["subgradient", "pdhg"] {
+    for method in ["subgradient", "pdhg", "max-sum"] {
         let command =
             format!("speedup {DENSE} {SPARSE} {BRIEF} --method {method} --threads 2 --json");
         let output = run(&command, &[("MEGABYTES", "8")]).json();
@@ -20,7 +20,11 @@ fn all_devices_agree_and_only_real_ones_are_timed() {
                 gpu["device"] == "cuda:0" && gpu["layout"] == layout && gpu["method"] == method
             );
             for record in [one, two, gpu] {
-                assert_close(&record["bound"], &reference["bound"], 1e-3);
+                assert_close(
+                    &record["bound"],
+                    &reference["bound"],
+                    if method == "max-sum" { 0.02 } else { 1e-3 },
+                );
             }
             for (field, value) in gpu.as_object().unwrap() {
                 let is_timed = ["second", "est", "speedup", "bandwidth"]
@@ -48,6 +52,46 @@ fn the_table_and_the_csv_have_a_line_for_each_device() {
     let devices: Vec<_> =
         reader.records().map(|record| record.unwrap()[device].to_owned()).collect();
     assert_eq!(devices, ["cpu", "cuda:0", "cpu", "cuda:0"]);
+}
+
+#[test]
+fn whole_runs_have_phases_and_a_ceiling_and_the_stand_in_only_bounds() {
+    let command = format!("speedup {DENSE} --whole --threads 2");
+    let output = run(&format!("{command} --json"), &[]).json();
+    let [one, two, gpu] = &output["records"].as_array().unwrap()[..] else { panic!("{output}") };
+    let number = |field: &str| one[field].as_f64().unwrap();
+    let (seconds, on_device) = (number("seconds"), number("device_seconds"));
+    assert!(0.0 < on_device && on_device < number("lower_seconds") + number("upper_seconds"));
+    assert_close(&one["ceiling"], &(seconds / (seconds - on_device)).into(), 1e-9);
+    assert_close(&two["seconds"], &(seconds * number("speedup")).into(), 1e-9);
+    assert!(gpu["device"] == "cuda:0" && gpu["lower_bound"] == one["upper_bound"]);
+    let mut fields = gpu.as_object().unwrap().iter();
+    assert!(fields.all(
+        |(field, value)| value.is_null() || !(field.contains("seconds") || field == "speedup")
+    ));
+    assert!(run(&command, &[("GPUS", "0")]).text().contains("not a measurement of a GPU"));
+}
+
+#[test]
+fn a_file_is_appended_to_and_resumed_and_never_that_of_a_sweep() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["runs.csv", "runs.jsonl"] {
+        let path = folder.path().join(name).display().to_string();
+        let time = |sides: &str| {
+            let command =
+                format!("speedup grid:{sides}^3,p=0.5 --whole --threads 1 --json -o {path}");
+            run(&command, &[("GPUS", "0")])
+        };
+        let (first, second) = (time("4").json(), time("{4,5}").json());
+        assert_eq!(first["records"][0], second["records"][0]);
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert_eq!(text.lines().count(), 2 + usize::from(name == "runs.csv"));
+        run(&format!("bound {SPARSE} --certificate {path}"), &[]).assert_fails(2, "overwrite");
+
+        std::fs::remove_file(&path).unwrap();
+        run(&format!("sweep grid:3^3,p=1 -o {path}"), &[]).text();
+        time("4").assert_fails(2, "the records of a sweep");
+    }
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Checks of the methods that find multipliers.
 
+use std::collections::HashSet;
+
 use rand::RngExt;
 
 use super::ensure::{ensure, ensure_close};
@@ -7,27 +9,33 @@ use crate::device::reference::{Reference, ReferencePdhg};
 use crate::device::{Ascent, Device, Iterate, Pdhg, Schedule};
 use crate::model::{Kind, Problem, Result, Run};
 
-/// Repeated points share a multiplier, and so take other steps than in the plain loops.
-fn has_repeated_points(problem: &Problem) -> bool {
-    let mut rows: Vec<_> = problem.rows().iter().map(|(_, columns)| columns).collect();
-    rows.sort_unstable();
-    problem.points().is_some() && rows.windows(2).any(|pair| pair[0] == pair[1])
+/// For each row, whether it is a point that came before. Those share a multiplier, and so take other
+/// steps than in the plain loops. The sample that has some is dense.
+pub(super) fn repeats(problem: &Problem) -> Vec<bool> {
+    let mut seen = HashSet::new();
+    problem
+        .rows()
+        .iter()
+        .map(|(_, lines)| problem.points().is_some() && !seen.insert(lines))
+        .collect()
 }
 
 /// Its steps are those of the plain loop, one at a time and in blocks.
 pub(super) fn subgradient(device: &dyn Device, problem: &Problem) -> Result<()> {
     let (run, matrix) = (Run::unlimited(), device.load(problem)?);
     let mut rng = run.rng(0);
-    let start: Vec<f64> = (0..problem.row_count()).map(|_| rng.random::<f64>() / 4.0).collect();
+    let repeats = repeats(problem);
+    let start: Vec<f64> =
+        repeats.iter().map(|&repeat| f64::from(!repeat) * rng.random::<f64>() / 4.0).collect();
     let target = problem.costs().iter().sum::<f64>() / 2.0;
     let schedule = Schedule { target, step_factor: 0.05, patience: 2 };
     let mut tested = matrix.subgradient(&start, schedule)?;
     let mut reference = Reference::new(problem, &start, schedule);
-    let repeats = has_repeated_points(problem);
+
     for (block, iterations) in [1, 1, 1, 3].into_iter().enumerate() {
         let bound = tested.advance(iterations, &run)?.bound;
         ensure_close("the bound", bound, problem.lagrangean(&tested.multipliers()?), 1e-4)?;
-        if block == 0 || !repeats {
+        if block == 0 || !repeats.contains(&true) {
             let expected = reference.advance(iterations, &run)?.bound;
             ensure_close("the bound after the same steps", bound, expected, 1e-3)?;
         }
@@ -42,7 +50,7 @@ const SMALL: usize = 15_000;
 pub(super) fn pdhg(device: &dyn Device, problem: &Problem) -> Result<()> {
     let (run, matrix) = (Run::unlimited(), device.load(problem)?);
     let mut tested = matrix.pdhg(None)?;
-    if !has_repeated_points(problem) {
+    if !repeats(problem).contains(&true) {
         follows_the_plain_loop(&mut *tested, problem)?;
     }
     if problem.nonzero_count() > SMALL {
@@ -68,6 +76,20 @@ pub(super) fn pdhg(device: &dyn Device, problem: &Problem) -> Result<()> {
 
     let resumed = matrix.pdhg(Some(&iterate))?.advance(2, &run)?;
     ensure_close("the bound on resuming", resumed.bound, bound, 0.005)
+}
+
+/// It leaves no reduced cost negative, loses nothing, knows its bound, and raises what is too low.
+pub(super) fn polish(device: &dyn Device, problem: &Problem) -> Result<()> {
+    let matrix = device.load(problem)?;
+    let (from_zero, _) = matrix.pdhg(None)?.polished()?;
+    ensure(problem.lagrangean(&from_zero) > 0.0, "it raises no multiplier")?;
+    let mut pdhg = matrix.pdhg(None)?;
+    let before = pdhg.advance(6, &Run::unlimited())?.bound;
+    let (y, bound) = pdhg.polished()?;
+    ensure_close("the bound", bound, problem.lagrangean(&y), 1e-5)?;
+    ensure_close("the bound, or the one before if greater", bound.max(before), bound, 1e-5)?;
+    let mut columns = problem.reduced_costs(&y).into_iter().zip(problem.costs());
+    ensure(columns.all(|(reduced, cost)| reduced > -1e-4 * cost), "a column is overpaid")
 }
 
 /// PDHG, with free multipliers.
@@ -113,7 +135,7 @@ fn follows_the_plain_loop(tested: &mut dyn Pdhg, problem: &Problem) -> Result<()
         ensure_close("the early shortfall", found.shortfall, expected.shortfall, 1e-3)?;
         // At the optimum the distances that move the weight are mere rounding errors.
         if expected.shortfall > 1e-4 {
-            let weights = tested.iterate()?.weight / reference.iterate()?.weight;
+            let weights = tested.primal()?.weight / reference.weight();
             ensure_close("the primal weight, over the plain loop's", weights, 1.0, 1e-2)?;
         }
     }

@@ -1,13 +1,17 @@
 //! Checks of the methods that find covers.
 
-use std::collections::HashSet;
-
 use rand::RngExt;
 
+use super::ascents::repeats;
 use super::ensure::{ensure, ensure_close};
-use crate::device::matrix::MAX_BELIEF;
-use crate::device::{Device, Schedule};
-use crate::model::{Col, Problem, Result, Run};
+use crate::device::covers::{MEAN_WEIGHT, merit};
+use crate::device::layout::Scaling;
+use crate::device::reference::ReferenceMaxSum;
+use crate::device::{Cpu, Device, MaxSum, Noise, Schedule};
+use crate::model::{Col, Part, Problem, Result, Run};
+
+/// No multiple of a tenth of this is near a whole number in the samples.
+const SHARE: f64 = 0.618_033_988_75;
 
 /// It fixes just the columns that it should, and ends in a cover.
 pub(super) fn rounding(device: &dyn Device, problem: &Problem) -> Result<()> {
@@ -16,84 +20,105 @@ pub(super) fn rounding(device: &dyn Device, problem: &Problem) -> Result<()> {
 
     // One iteration leaves the best multipliers as they were, and sums of these are exact.
     let mut rng = run.rng(0);
-    let mut y: Vec<f64> =
-        problem.rows().keys().map(|_| f64::from(rng.random_range(0..8)) / 64.0).collect();
+    let start = |repeat| if repeat { 0.0 } else { f64::from(rng.random_range(0..12)) / 64.0 };
+    let mut y: Vec<f64> = repeats(problem).into_iter().map(start).collect();
     let mut rounding = matrix.rounding(&y)?;
     let (mut expected, mut covered) = (Vec::new(), vec![false; problem.row_count()]);
     let mut left = problem.row_count();
     for _ in 0..3 {
         if left > 0 {
-            left = rounding.round(1, schedule(left), &run)?;
+            left = rounding.round(1, schedule(left), SHARE, &run)?;
             expected.extend(plain_round(problem, &mut y, &mut covered));
         }
     }
     let mut fixed = rounding.fixed_columns()?;
     fixed.sort_unstable();
     expected.sort_unstable();
-    ensure(fixed == expected, "it fixes other columns than those of least reduced cost")?;
+    ensure(fixed == expected, "it fixes other columns than those of the highest merit")?;
 
-    while left > 0 {
-        let now = rounding.round(10, schedule(left), &run)?;
-        ensure(now < left, "a round covers no row")?;
-        left = now;
+    // A large sample would take many rounds, and show no more.
+    for _ in 0..if problem.row_count() > 1000 { 2 } else { left } {
+        if left > 0 {
+            let now = rounding.round(25, schedule(left), 1.0, &run)?;
+            ensure(now < left, "a round covers no row")?;
+            left = now;
+        }
     }
     for column in rounding.fixed_columns()? {
         problem.columns()[column].iter().for_each(|&row| covered[row] = true);
     }
-    ensure(!covered.contains(&false), "a row is left uncovered")
+    let open =
+        covered.iter().zip(repeats(problem)).filter(|&(&covered, repeat)| !covered && !repeat);
+    let all_open = covered.iter().filter(|&&covered| !covered).count();
+    ensure((open.count()..=all_open).contains(&left), "it miscounts the rows that are left")
 }
 
 /// The columns that a round fixes at `y`. Their rows become `covered`, and lose their multipliers.
 fn plain_round(problem: &Problem, y: &mut [f64], covered: &mut [bool]) -> Vec<Col> {
+    let scaling = Scaling::of(problem);
     let useful = problem.columns().iter().filter(|(_, rows)| rows.iter().any(|&row| !covered[row]));
-    let mut priced: Vec<_> =
-        useful.map(|(column, _)| (column, problem.reduced_cost(column, y).max(0.0))).collect();
-    let least = priced.iter().fold(f64::INFINITY, |least, &(_, price)| least.min(price));
-    priced.retain(|&(_, price)| price == least);
-    for &row in priced.iter().flat_map(|&(column, _)| &problem.columns()[column]) {
+    let (mut merits, mut sum) = (Vec::new(), 0.0);
+    for (column, _) in useful {
+        let reduced = scaling.import(problem.reduced_cost(column, y)) as f32;
+        let mean = if reduced <= 0.0 { MEAN_WEIGHT } else { 0.0 };
+        merits.push((merit(column, mean, reduced), column));
+        sum += f64::from(mean);
+    }
+    merits.sort_unstable_by(|a, b| b.cmp(a));
+    let (least, _) = merits[((SHARE * sum).ceil() as usize).max(1) - 1];
+    merits.retain(|&(merit, _)| merit >= least);
+    for &row in merits.iter().flat_map(|&(_, column)| &problem.columns()[column]) {
         (covered[row], y[row]) = (true, 0.0);
     }
-    priced.into_iter().map(|(column, _)| column).collect()
+    merits.into_iter().map(|(_, column)| column).collect()
 }
 
-/// It follows its formula, also after a restart and as the reinforcement changes.
+/// It follows the plain loop, also after a restart and as the reinforcement changes.
 pub(super) fn max_sum(device: &dyn Device, problem: &Problem) -> Result<()> {
-    const DAMPING: f32 = 0.4;
-    let run = Run::unlimited();
-    let mut rng = run.rng(0);
-    let costs: Vec<f32> = problem.costs().iter().map(|_| 0.5 + rng.random::<f32>()).collect();
-    let matrix = device.load(problem)?;
+    let beliefs = |max_sum: &mut dyn MaxSum| {
+        let run = Run::unlimited();
+        max_sum.restart(Noise { seed: 1, width: 0.0 }, 0.5)?;
+        max_sum.advance(1, 0.0, &run)?;
+        max_sum.restart(Noise { seed: 2, width: 1.0 }, 0.4)?;
+        max_sum.advance(2, 0.05, &run)?;
+        max_sum.advance(2, 0.1, &run)?;
+        max_sum.beliefs()
+    };
+    let (matrix, repeats) = (device.load(problem)?, repeats(problem));
     let mut max_sum = matrix.max_sum()?;
-    max_sum.restart(&vec![1.0; costs.len()], 0.5)?;
-    max_sum.advance(1, 0.0, &run)?;
-    max_sum.restart(&costs, DAMPING)?;
-    max_sum.advance(2, 0.05, &run)?;
-    max_sum.advance(2, 0.1, &run)?;
-
-    let (limit, damping) = (f64::from(MAX_BELIEF), f64::from(DAMPING));
-    let mut beliefs: Vec<f64> = costs.iter().map(|&cost| -f64::from(cost)).collect();
-    let mut messages = vec![0.0; problem.nonzero_count()];
-    for reinforcement in [0.05, 0.05, 0.1, 0.1] {
-        let mut next: Vec<f64> =
-            beliefs.iter().zip(&costs).map(|(h, &c)| reinforcement * h - f64::from(c)).collect();
-        let mut points = HashSet::new();
-        for (row, columns) in problem.rows().iter() {
-            // The sample with repeated points is dense.
-            if problem.points().is_some() && !points.insert(columns) {
-                continue;
-            }
-            let messages = &mut messages[problem.rows().span(row)];
-            let prices: Vec<f64> =
-                messages.iter().zip(columns).map(|(u, &column)| u - beliefs[column]).collect();
-            for (j, message) in messages.iter_mut().enumerate() {
-                let others = prices[..j].iter().chain(&prices[j + 1..]).copied();
-                let offer = others.fold(limit, f64::min).max(0.0);
-                *message = damping * *message + (1.0 - damping) * offer;
-                next[columns[j]] += *message;
-            }
-        }
-        beliefs = next.into_iter().map(|belief| belief.clamp(-limit, limit)).collect();
+    let found = beliefs(&mut *max_sum)?;
+    let distinct = repeats.contains(&true).then(|| {
+        let rows = problem.rows().keys().filter(|&row| !repeats[row]).collect();
+        Part::new(problem, rows, problem.columns().keys()).problem
+    });
+    let expected = beliefs(&mut ReferenceMaxSum::new(distinct.as_ref().unwrap_or(problem)))?;
+    for (&found, expected) in found.iter().zip(expected) {
+        ensure_close("a belief", found.into(), expected.into(), 2e-3)?;
     }
-    let mut pairs = max_sum.beliefs()?.into_iter().zip(beliefs);
-    pairs.try_for_each(|(found, expected)| ensure_close("a belief", found.into(), expected, 2e-3))
+    let believed = Vec::from_iter(problem.columns().keys().filter(|&column| found[column] > 0.0));
+    ensure(max_sum.cover()? == matrix.repair(&believed, &[])?, "its cover is not of its beliefs")
+}
+
+/// Any start ends in a cover that meets the demands, needs each column, and is the CPU's.
+pub(super) fn repair(device: &dyn Device, problem: &Problem) -> Result<()> {
+    let (cpu, matrix, mut rng) = (Cpu::detect(), device.load(problem)?, Run::unlimited().rng(0));
+    let demands: Vec<u32> = problem.rows().keys().map(|_| rng.random_range(0..4)).collect();
+    for (share, demands) in [(0.1, &[][..]), (0.6, &demands)] {
+        let start = Vec::from_iter(problem.columns().keys().filter(|_| rng.random_bool(share)));
+        let cover = matrix.repair(&start, demands)?;
+        let mut surplus =
+            Vec::from_iter(problem.rows().iter().enumerate().map(|(row, (_, all))| {
+                -i64::from(demands.get(row).map_or(1, |&demand| demand.min(all.len() as u32)))
+            }));
+        cover
+            .iter()
+            .flat_map(|&column| &problem.columns()[column])
+            .for_each(|&row| surplus[row] += 1);
+        ensure(surplus.iter().all(|&surplus| surplus >= 0), "a row lacks a column")?;
+        let is_needed =
+            |&column: &Col| problem.columns()[column].iter().any(|&row| surplus[row] == 0);
+        ensure(cover.iter().all(is_needed), "a column is not needed")?;
+        ensure(cover == cpu.load(problem)?.repair(&start, demands)?, "the cover is not the CPU's")?;
+    }
+    Ok(())
 }

@@ -16,11 +16,13 @@ use crate::model::{Error, Id, Problem, Result, Row, Run};
 type Check = fn(&dyn Device, &Problem) -> Result<()>;
 
 /// Between them they run every kernel.
-const CHECKS: [(&str, Check); 8] = [
+const CHECKS: [(&str, Check); 10] = [
     ("subgradient", ascents::subgradient),
     ("pdhg", ascents::pdhg),
     ("partition", ascents::partition),
     ("packing", ascents::packing),
+    ("polish", ascents::polish),
+    ("repair", covers::repair),
     ("rounding", covers::rounding),
     ("max-sum", covers::max_sum),
     ("linear", linear::check),
@@ -31,12 +33,13 @@ pub(crate) fn check_names() -> [&'static str; CHECKS.len()] {
     CHECKS.map(|(name, _)| name)
 }
 
-/// Runs the checks one at a time, or `only` one. Each gives its name, and its first failure.
+/// Runs the checks one at a time, or `only` one, on a device that runs so many `threads` at once.
+/// Each gives its name, and its first failure.
 pub(crate) fn self_test(
-    device: &dyn Device,
+    (device, threads): (&dyn Device, usize),
     only: Option<&str>,
 ) -> impl Iterator<Item = (&'static str, Result<()>)> {
-    let problems = problems();
+    let problems = [problems(), large_problems(threads)].concat();
     let checks = CHECKS.into_iter().filter(move |&(name, _)| only.is_none_or(|only| only == name));
     checks.map(move |(name, check)| {
         let outcome = problems.iter().try_for_each(|(instance, problem)| {
@@ -46,10 +49,27 @@ pub(crate) fn self_test(
     })
 }
 
+const VALID: &str = "the samples are valid";
+
+fn generated(spec: &str) -> (String, Problem) {
+    (spec.into(), generate(spec, &Run::unlimited()).expect(VALID))
+}
+
+/// One for each layout, on which each of so many `threads` has a second trip through every loop of
+/// a sweep: the sparse one has that many rows and columns twice over, and the dense one that many
+/// lines, and a tile for each block.
+fn large_problems(threads: usize) -> Vec<(String, Problem)> {
+    let threads = threads.max(64);
+    let side = (3 * threads / 4).isqrt() + 1;
+    let width = (threads / 50).isqrt() + 1;
+    vec![
+        generated(&format!("grid:{side}^3,points={},seed=6", 4 * side * side)),
+        generated(&format!("grid:{}x{}x31,p=0.25,seed=7", width * 7 + 1, width * 7 + 2)),
+    ]
+}
+
 /// Both layouts, several shards and blocks, sizes that fill none, and lists of very unlike lengths.
-fn problems() -> Vec<(&'static str, Problem)> {
-    const VALID: &str = "the samples are valid";
-    let generated = |spec| (spec, generate(spec, &Run::unlimited()).expect(VALID));
+fn problems() -> Vec<(String, Problem)> {
     let star = (1..300).map(|leaf| vec![0, leaf]).chain([(0..300).collect()]);
     let star = Problem::new((0..303).map(|column| f64::from(303 - column)).collect(), star);
     // Several rows of one slice are far longer than the rest, and overlap.
@@ -61,14 +81,14 @@ fn problems() -> Vec<(&'static str, Problem)> {
     let long_rows =
         Problem::new((0..401).map(|column| f64::from(1 + column % 7)).collect(), (0..40).map(row));
     vec![
-        ("one row", Problem::new(vec![3.0], [[0]]).expect(VALID)),
+        ("one row".into(), Problem::new(vec![3.0], [[0]]).expect(VALID)),
         generated("grid:49x35x37,p=0.4,seed=1"),
         generated("grid:40x41x42,p=0.08,seed=2"),
         generated("grid:5x9x27,p=0.5,costs=1..9,seed=5"),
-        ("repeated points", with_repeats(&generated("grid:6x7x30,p=0.9,seed=3").1)),
+        ("repeated points".into(), with_repeats(&generated("grid:6x7x30,p=0.9,seed=3").1)),
         generated("random:rows=210,columns=1300,density=0.045,costs=1..20,seed=4"),
-        ("a star, and empty columns", star.expect(VALID)),
-        ("a few long rows", long_rows.expect(VALID)),
+        ("a star, and empty columns".into(), star.expect(VALID)),
+        ("a few long rows".into(), long_rows.expect(VALID)),
     ]
 }
 
@@ -87,21 +107,21 @@ mod tests {
     use super::*;
     use crate::device::{Cpu, Cuda};
 
-    fn assert_conforms(device: &dyn Device) {
-        for (check, outcome) in self_test(device, None) {
+    fn assert_conforms(device: &dyn Device, threads: usize) {
+        for (check, outcome) in self_test((device, threads), None) {
             outcome.unwrap_or_else(|cause| panic!("{} fails {check} {cause}", device.name()));
         }
     }
 
     #[test]
     fn every_vector_width_conforms() {
-        Cpu::every_width().for_each(|cpu| assert_conforms(&cpu));
+        Cpu::every_width().for_each(|cpu| assert_conforms(&cpu, 1));
     }
 
     /// Without a GPU, tests/cuda runs the same checks through a stand-in for the driver.
     #[test]
     fn every_gpu_present_conforms() {
-        Cuda::each().flatten().for_each(|gpu| assert_conforms(&gpu));
+        Cuda::each().flatten().for_each(|gpu| assert_conforms(&gpu, gpu.resident_threads()));
     }
 
     #[test]

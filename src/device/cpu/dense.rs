@@ -2,15 +2,18 @@
 //! next line sums in the pass that updates the multipliers.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
 use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
+use rayon::prelude::*;
 
 use super::layout::{Group, Kernel, Layout, SavedSums};
-use super::shards::{Accumulator, Cursor, Outputs, split_off, sweep, zeros};
+use super::order::CHUNK;
+use super::shards::{Accumulator, Cursor, Outputs, scattered, split_off, sweep};
 use super::simd::{Block, LANES, Lanes, Slots};
 use crate::device::layout::Dense;
-use crate::model::{Col, Problem, Row};
+use crate::model::{Col, Id, Problem, Row};
 
 pub(super) struct DenseLayout<'a> {
     pub(super) grid: Dense<'a, LANES>,
@@ -68,20 +71,19 @@ impl<'a> DenseLayout<'a> {
 
     pub(super) fn of(problem: &'a Problem) -> Option<Self> {
         let grid = Dense::of(problem)?;
-        let mut occupied = vec![0_u16; grid.cell_blocks()];
-        let mut counts = zeros(grid.line_blocks()[3]);
-        for (line, points) in problem.columns().iter() {
-            *counts.slot_mut(grid.line(line)) = points.len() as f32;
-        }
-        let mut has_repeats = false;
-        for (point, lines) in problem.rows().iter() {
-            let cell = grid.cell(point);
-            let (cells, bit) = (&mut occupied[cell / LANES], 1 << (cell % LANES));
-            if *cells & bit != 0 {
-                has_repeats = true;
-                lines.iter().for_each(|&line| *counts.slot_mut(grid.line(line)) -= 1.0);
-            }
-            *cells |= bit;
+        let occupied = Vec::from_iter((0..grid.cell_blocks()).map(|_| AtomicU16::new(0)));
+        let is_repeat = |&point: &Row| {
+            let (cell, bit) = (grid.cell(point), 1 << (grid.cell(point) % LANES));
+            occupied[cell / LANES].fetch_or(bit, Relaxed) & bit != 0
+        };
+        let points = (0..problem.row_count()).into_par_iter().with_min_len(CHUNK).map(Row::new);
+        let repeats: Vec<Row> = points.filter(is_repeat).collect();
+        let occupied = occupied.into_iter().map(AtomicU16::into_inner).collect();
+        let count =
+            |line| (grid.line(Col::new(line)), problem.columns()[Col::new(line)].len() as f32);
+        let mut counts = scattered(grid.line_blocks()[3], 0.0, problem.column_count(), &count);
+        for &line in repeats.iter().flat_map(|&point| &problem.rows()[point]) {
+            *counts.slot_mut(grid.line(line)) -= 1.0;
         }
         let reciprocal = |count: f32| if count > 0.0 { 1.0 / count } else { 0.0 };
         let reciprocals =
@@ -92,7 +94,7 @@ impl<'a> DenseLayout<'a> {
         let shards = (0..count)
             .map(|shard| shard * grid.nx / count..(shard + 1) * grid.nx / count)
             .collect();
-        Some(Self { grid, occupied, has_repeats, reciprocals, shards })
+        Some(Self { grid, occupied, has_repeats: !repeats.is_empty(), reciprocals, shards })
     }
 
     /// The planes of each shard, and its part of the line sums. Those along y and z are saved first,

@@ -6,11 +6,12 @@ use super::Cpu;
 use super::layout::{Group, Kernel, Layout, SavedSums};
 use super::lists::{Lists, blocks_for};
 use super::max_sum::MaxSumLayout;
+use super::order::Order;
 use super::resident::Resident;
 use super::shards::Outputs;
 use super::simd::{Block, LANES, Lanes, Slots};
+use super::slices::Slice;
 use crate::device::Matrix;
-use crate::device::layout::{Order, Slice};
 use crate::device::linear::{Coefficients, LinearDevice, Program};
 use crate::model::{Col, Id, Pattern, Result, Row};
 
@@ -24,7 +25,7 @@ impl LinearDevice for Cpu {
             by_row,
             by_column,
         };
-        let mut matrix = Resident::new(self, self.width, &program.shape, layout);
+        let mut matrix = Resident::new(self.width, &program.shape, layout);
         for (column, cost) in program.costs(matrix.scaling) {
             *matrix.costs.slot_mut(matrix.layout.column_slot(column)) = cost;
         }

@@ -5,14 +5,15 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::layout::{Group, Kernel};
+use super::order::Order;
 use super::shards::{Accumulator, Cursor, Outputs, split_off, sweep};
 use super::simd::{Block, LANES, Lanes, has_quick_gathers, prefetch, prefetch_after};
-use crate::device::layout::{Order, Slice, Sliced};
+use super::slices::{Slice, Sliced};
 use crate::model::{Id, Pattern};
 
 /// Lists of slots in another vector, whose last block is spare: padding points there.
 pub(super) struct Lists {
-    sliced: Sliced<LANES>,
+    sliced: Sliced,
     shards: Vec<Range<usize>>,
     /// The length of that other vector. Every index lies within it.
     pub(super) source_blocks: usize,
@@ -140,7 +141,7 @@ pub(super) fn blocks_for(slots: usize) -> usize {
 /// Lists together with a vector that all their indices lie in.
 #[derive(Clone, Copy)]
 pub(super) struct Gather<'a> {
-    sliced: &'a Sliced<LANES>,
+    sliced: &'a Sliced,
     /// For each level, the later one whose values to ask for. Empty where that would not pay.
     ahead: &'a [[u32; LANES]],
     source: &'a [Block],
@@ -204,7 +205,7 @@ impl Gather<'_> {
     }
 
     #[inline(always)]
-    fn sum<S: Simd>(self, simd: S, slice: Slice) -> Lanes<S> {
+    pub(super) fn sum<S: Simd>(self, simd: S, slice: Slice) -> Lanes<S> {
         let mut sum = Lanes::splat(simd, 0.0);
         for (level, indices) in (slice.start as usize..).zip(self.sliced.levels(slice)) {
             self.prefetch(level);

@@ -2,11 +2,12 @@
 
 use super::max_sum::MaxSumLayout;
 use super::pdhg::CpuPdhg;
+use super::repair::{ColumnSet, repair};
 use super::resident::Resident;
 use super::rounding::CpuRounding;
 use super::subgradient::CpuSubgradient;
 use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
-use crate::model::Result;
+use crate::model::{Col, Result};
 
 impl<L: MaxSumLayout> Matrix for Resident<'_, L> {
     fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
@@ -18,10 +19,16 @@ impl<L: MaxSumLayout> Matrix for Resident<'_, L> {
     }
 
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {
-        Ok(Box::new(CpuRounding::new(self.device, self.problem, self, start)))
+        Ok(Box::new(CpuRounding::new(self, start)))
     }
 
     fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
         L::max_sum(self)
+    }
+
+    fn repair(&self, columns: &[Col], demands: &[u32]) -> Result<Vec<Col>> {
+        let chosen = ColumnSet::of(self.problem.column_count(), |_| false);
+        columns.iter().for_each(|&column| chosen.insert(column));
+        Ok(repair(self.problem, &self.scaling, chosen, demands))
     }
 }

@@ -7,12 +7,16 @@ mod lists;
 mod matrix;
 mod max_sum;
 mod nodes;
+mod order;
 mod pdhg;
+mod polish;
+mod repair;
 mod resident;
 mod rounding;
 mod shards;
 mod simd;
 mod sliced;
+mod slices;
 mod subgradient;
 
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
@@ -66,8 +70,8 @@ impl Device for Cpu {
 
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
         Ok(match DenseLayout::of(problem) {
-            Some(layout) => Box::new(Resident::new(self, self.width, problem, layout)),
-            None => Box::new(Resident::new(self, self.width, problem, SlicedLayout::new(problem))),
+            Some(layout) => Box::new(Resident::new(self.width, problem, layout)),
+            None => Box::new(Resident::new(self.width, problem, SlicedLayout::new(problem))),
         })
     }
 }

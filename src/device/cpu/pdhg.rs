@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::layout::{Group, Layout, SavedSums};
+use super::polish::polish;
 use super::resident::Resident;
 use super::shards::{copy, zeros};
 use super::simd::{Block, Lanes, with_simd};
@@ -13,6 +14,8 @@ use crate::model::{Result, Run};
 
 /// The primal or the dual variables, and their anchor.
 struct Variables {
+    /// For the primal ones it is `2 T(x) - x`, which the rows see. The next iteration moves that
+    /// towards the anchor, which saves a vector.
     current: Vec<Block>,
     anchor: Vec<Block>,
     /// `T(z)` at the last check. Unlike `current`, it is within its bounds.
@@ -37,30 +40,20 @@ pub(super) struct CpuPdhg<'a, L> {
     matrix: &'a Resident<'a, L>,
     rule: RestartRule,
     x: Variables,
-    /// `2 T(x) - x`, which the rows see.
-    reflected: Vec<Block>,
+
     y: Variables,
     y_saved: SavedSums,
     best: Vec<Block>,
     best_bound: f64,
 }
 
-/// Moves `current` from `old` through `new` and towards `anchor`. Returns the reflection, and the
-/// terms of the squared lengths of this step and of the move from the anchor.
+/// For a step from `old` to `new`: the reflection, and the terms of the squared lengths of this step
+/// and of the move from the `anchor`.
 #[inline(always)]
-fn halpern<S: Simd>(
-    group: Group<S>,
-    current: &mut Block,
-    anchor: &[Block],
-    [old, new]: [Lanes<S>; 2],
-    anchor_share: f32,
-) -> [Lanes<S>; 3] {
-    let anchor = anchor[group.block].sweep_load(new.simd);
-    let reflected = new + new - old;
-    current.store(reflected + (anchor - reflected) * anchor_share);
+fn reflect<S: Simd>(group: Group<S>, [anchor, old, new]: [Lanes<S>; 3]) -> [Lanes<S>; 3] {
     let (step, from_anchor, metric) =
         (new - old, new - anchor, group.reciprocal.max(f32::MIN_POSITIVE));
-    [reflected, step * step / metric, from_anchor * from_anchor / metric]
+    [new + new - old, step * step / metric, from_anchor * from_anchor / metric]
 }
 
 impl<'a, L: Layout> CpuPdhg<'a, L> {
@@ -75,7 +68,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             matrix,
             rule: RestartRule::new(matrix.scaling.import_weight(*weight)),
             x: Variables::new(matrix.import_columns(x)),
-            reflected: zeros(matrix.layout.column_blocks()),
+
             y,
             y_saved,
             best: zeros(matrix.layout.row_blocks()),
@@ -90,19 +83,21 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
         let [least, most] = scaling.multipliers;
         let (costs, x_anchor, y_anchor) = (&costs[..], &self.x.anchor[..], &self.y.anchor[..]);
         let (tau, sigma) = self.rule.steps();
-        let anchor_share = self.rule.next_anchor_share();
+        let (last_share, anchor_share) = (self.rule.anchor_share(), self.rule.next_anchor_share());
         let primal = layout.columns(
             simd,
             &self.y.current,
             &self.y_saved,
-            [&mut self.x.current, &mut self.reflected, &mut self.x.checked],
+            [&mut self.x.current, &mut self.x.checked],
             #[inline(always)]
-            move |columns: Group<S>, [x, reflected, checked]: [&mut Block; 3]| {
-                let (old, cost) = (x.sweep_load(simd), costs[columns.block].sweep_load(simd));
+            move |columns: Group<S>, [x, checked]: [&mut Block; 2]| {
+                let (reflected, anchor) =
+                    (x.sweep_load(simd), x_anchor[columns.block].sweep_load(simd));
+                let old = reflected + (anchor - reflected) * last_share;
+                let cost = costs[columns.block].sweep_load(simd);
                 let new = (old - (cost - columns.sum) * columns.reciprocal * tau).max(0.0).min(1.0);
-                let [reflection, step, from_anchor] =
-                    halpern(columns, x, x_anchor, [old, new], anchor_share);
-                reflected.sweep_store(reflection);
+                let [reflected, step, from_anchor] = reflect(columns, [anchor, old, new]);
+                x.store(reflected);
                 if N > 0 {
                     checked.sweep_store(new);
                 }
@@ -111,7 +106,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
         );
         let dual = layout.update_rows(
             simd,
-            (&self.reflected, None),
+            (&self.x.current, None),
             &mut self.y_saved,
             [&mut self.y.current, &mut self.y.checked],
             #[inline(always)]
@@ -119,7 +114,9 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
                 let old = y.sweep_load(simd);
                 let new = old + (Lanes::splat(simd, 1.0) - rows.sum) * rows.reciprocal * sigma;
                 let new = new.max(least).min(most);
-                let [_, step, from_anchor] = halpern(rows, y, y_anchor, [old, new], anchor_share);
+                let anchor = y_anchor[rows.block].sweep_load(simd);
+                let [reflected, step, from_anchor] = reflect(rows, [anchor, old, new]);
+                y.store(reflected + (anchor - reflected) * anchor_share);
                 if N > 0 {
                     checked.sweep_store(new);
                 }
@@ -199,11 +196,18 @@ impl<L: Layout> Ascent for CpuPdhg<'_, L> {
 }
 
 impl<L: Layout> Pdhg for CpuPdhg<'_, L> {
-    fn iterate(&mut self) -> Result<Iterate> {
-        Ok(Iterate {
-            x: self.matrix.export_columns(&self.x.checked),
-            y: self.matrix.export_multipliers(&self.y.checked),
-            weight: self.rule.weight * self.matrix.scaling.unit,
-        })
+    fn primal(&mut self) -> Result<Iterate> {
+        let weight = self.rule.weight * self.matrix.scaling.unit;
+        Ok(Iterate { x: self.matrix.export_columns(&self.x.checked), y: Vec::new(), weight })
+    }
+
+    fn dual(&mut self) -> Result<Vec<f64>> {
+        Ok(self.matrix.export_multipliers(&self.y.checked))
+    }
+
+    fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)> {
+        let Self { matrix, mut best, x: Variables { current: mut terms, .. }, .. } = { *self };
+        let bound = with_simd!(matrix.width, simd => polish(simd, matrix, &mut best, &mut terms));
+        Ok((matrix.export_multipliers(&best), bound * matrix.scaling.unit))
     }
 }

@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use super::layout::Layout;
-use super::shards::zeros;
+use super::order::CHUNK;
+use super::shards::{scattered, zeros};
 use super::simd::{Block, LANES, Slots, Width};
-use crate::device::Device;
+
 use crate::device::layout::Scaling;
-use crate::model::{Id, Problem, Row};
+use crate::model::{Col, Id, Problem, Row};
 
 pub(super) struct Resident<'a, L> {
-    pub(super) device: &'a dyn Device,
     pub(super) width: Width,
     pub(super) problem: &'a Problem,
     pub(super) layout: L,
@@ -20,18 +20,21 @@ pub(super) struct Resident<'a, L> {
 }
 
 impl<'a, L: Layout> Resident<'a, L> {
-    pub(super) fn new(
-        device: &'a dyn Device,
-        width: Width,
-        problem: &'a Problem,
-        layout: L,
-    ) -> Self {
+    pub(super) fn new(width: Width, problem: &'a Problem, layout: L) -> Self {
         let scaling = Scaling::of(problem);
-        let mut costs = vec![Block([1.0; LANES]); layout.column_blocks()];
-        for column in problem.columns().keys() {
-            *costs.slot_mut(layout.column_slot(column)) = scaling.cost(problem, column);
-        }
-        Self { device, width, problem, layout, scaling, costs }
+        let mut matrix = Self { width, problem, layout, scaling, costs: Vec::new() };
+        matrix.costs = matrix.by_column(1.0, |column| scaling.cost(problem, column));
+        matrix
+    }
+
+    /// A vector with the `value` of each column, and `otherwise` in the other slots.
+    pub(super) fn by_column(
+        &self,
+        otherwise: f32,
+        value: impl Fn(Col) -> f32 + Sync,
+    ) -> Vec<Block> {
+        let place = |column| (self.layout.column_slot(Col::new(column)), value(Col::new(column)));
+        scattered(self.layout.column_blocks(), otherwise, self.problem.column_count(), &place)
     }
 
     pub(super) fn import_multipliers(&self, y: &[f64]) -> Vec<Block> {
@@ -45,7 +48,7 @@ impl<'a, L: Layout> Resident<'a, L> {
     /// Of rows that share a slot, the first gets its multiplier.
     pub(super) fn export_multipliers(&self, blocks: &[Block]) -> Vec<f64> {
         let slot = |row| self.layout.row_slot(Row::new(row));
-        let rows = (0..self.problem.row_count()).into_par_iter().with_min_len(1 << 14);
+        let rows = (0..self.problem.row_count()).into_par_iter().with_min_len(CHUNK);
         let mut y: Vec<f64> =
             rows.map(|row| f64::from(blocks.slot(slot(row))) * self.scaling.unit).collect();
         if self.layout.shares_slots() {
@@ -60,18 +63,14 @@ impl<'a, L: Layout> Resident<'a, L> {
     }
 
     pub(super) fn import_columns(&self, x: &[f32]) -> Vec<Block> {
-        let mut blocks = zeros(self.layout.column_blocks());
-        for (column, &x) in self.problem.columns().keys().zip(x) {
-            *blocks.slot_mut(self.layout.column_slot(column)) = x;
+        if x.is_empty() {
+            return zeros(self.layout.column_blocks());
         }
-        blocks
+        self.by_column(0.0, |column| x.get(column.index()).copied().unwrap_or(0.0))
     }
 
     pub(super) fn export_columns(&self, blocks: &[Block]) -> Vec<f32> {
-        self.problem
-            .columns()
-            .keys()
-            .map(|column| blocks.slot(self.layout.column_slot(column)))
-            .collect()
+        let columns = (0..self.problem.column_count()).into_par_iter().with_min_len(CHUNK);
+        columns.map(|column| blocks.slot(self.layout.column_slot(Col::new(column)))).collect()
     }
 }

@@ -1,58 +1,69 @@
 //! Iterative Lagrangean rounding. Each round lays the uncovered rows out afresh, which costs a few
 //! iterations and makes the rest cheaper.
 
-use crate::device::{Device, Matrix, Rounding, Schedule};
-use crate::model::{Col, Part, Problem, Result, Run};
+use super::layout::Layout;
+use super::resident::Resident;
+use super::sliced::SlicedLayout;
+use super::subgradient::CpuSubgradient;
+use crate::device::covers::{SURE, merit};
+use crate::device::{Ascent, Rounding, Schedule};
+use crate::model::{Col, Part, Result, Run};
 
-pub(super) struct CpuRounding<'a> {
-    device: &'a dyn Device,
-    whole: &'a Problem,
-    matrix: &'a dyn Matrix,
+pub(super) struct CpuRounding<'a, L> {
+    whole: &'a Resident<'a, L>,
     /// What is left after the first round, with its columns named as in the whole.
     residual: Option<Part>,
     multipliers: Vec<f64>,
     fixed: Vec<Col>,
 }
 
-impl<'a> CpuRounding<'a> {
-    pub(super) fn new(
-        device: &'a dyn Device,
-        whole: &'a Problem,
-        matrix: &'a dyn Matrix,
-        start: &[f64],
-    ) -> Self {
-        Self {
-            device,
-            whole,
-            matrix,
-            residual: None,
-            multipliers: start.to_vec(),
-            fixed: Vec::new(),
-        }
+impl<'a, L: Layout> CpuRounding<'a, L> {
+    pub(super) fn new(whole: &'a Resident<'a, L>, start: &[f64]) -> Self {
+        Self { whole, residual: None, multipliers: start.to_vec(), fixed: Vec::new() }
+    }
+
+    /// The best multipliers on `matrix`, and the running mean of each column.
+    fn ascend(
+        &self,
+        matrix: &Resident<impl Layout>,
+        (iterations, schedule): (u32, Schedule),
+        run: &Run,
+    ) -> Result<(Vec<f64>, Vec<f32>)> {
+        let mut ascent = CpuSubgradient::new(matrix, &self.multipliers, schedule).with_means();
+        ascent.advance(iterations, run)?;
+        Ok((ascent.multipliers()?, matrix.export_columns(&ascent.means)))
     }
 }
 
-impl Rounding for CpuRounding<'_> {
-    fn round(&mut self, iterations: u32, schedule: Schedule, run: &Run) -> Result<usize> {
-        let ascend = |matrix: &dyn Matrix| {
-            let mut ascent = matrix.subgradient(&self.multipliers, schedule)?;
-            ascent.advance(iterations, run)?;
-            ascent.multipliers()
+impl<L: Layout> Rounding for CpuRounding<'_, L> {
+    fn round(
+        &mut self,
+        iterations: u32,
+        schedule: Schedule,
+        share: f64,
+        run: &Run,
+    ) -> Result<usize> {
+        let Resident { width, problem: whole, scaling, .. } = *self.whole;
+        let (problem, (best, means)) = match &self.residual {
+            None => (whole, self.ascend(self.whole, (iterations, schedule), run)?),
+            Some(Part { problem, .. }) => {
+                let matrix = Resident::new(width, problem, SlicedLayout::new(problem));
+                (problem, self.ascend(&matrix, (iterations, schedule), run)?)
+            }
         };
-        let (problem, best) = match &self.residual {
-            None => (self.whole, ascend(self.matrix)?),
-            Some(part) => (&part.problem, ascend(&*self.device.load(&part.problem)?)?),
-        };
-        let useful = problem.columns().iter().filter(|(_, rows)| !rows.is_empty());
-        let reduced: Vec<_> =
-            useful.map(|(column, _)| (column, problem.reduced_cost(column, &best))).collect();
-        let threshold =
-            reduced.iter().map(|&(_, cost)| cost).fold(f64::INFINITY, f64::min).max(0.0);
-
         let in_whole =
             |column: Col| self.residual.as_ref().map_or(column, |part| part.columns[column]);
+        let reduced = problem.reduced_costs(&best);
+        let merit =
+            |column| merit(in_whole(column), means[column], scaling.import(reduced[column]) as f32);
+        let useful = problem.columns().keys().filter(|&j| !problem.columns()[j].is_empty());
+        let mut merits: Vec<(u32, Col)> = useful.map(|column| (merit(column), column)).collect();
+        let sum: f64 = merits.iter().map(|&(_, column)| f64::from(means[column])).sum();
+        let last = merits.len().saturating_sub(((share * sum).ceil() as usize).max(1));
+        let threshold = merits.select_nth_unstable(last).1.0.min(SURE);
+
         let mut covered = vec![false; problem.row_count()];
-        for &(column, _) in reduced.iter().filter(|&&(_, cost)| cost <= threshold) {
+        for &(_, column) in merits.iter().filter(|&&(merit, _)| merit >= threshold) {
             self.fixed.push(in_whole(column));
             problem.columns()[column].iter().for_each(|&row| covered[row] = true);
         }

@@ -8,11 +8,13 @@
 
 use std::marker::PhantomData;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
-use super::simd::{Block, Lanes};
+use super::order::CHUNK;
+use super::simd::{Block, LANES, Lanes};
 
 /// The vectors that a sweep writes.
 pub(super) type Outputs<'a, const K: usize> = [&'a mut [Block]; K];
@@ -139,4 +141,27 @@ pub(super) fn zeros(blocks: usize) -> Vec<Block> {
     let mut zeros = Vec::with_capacity(room);
     zeros.par_extend(rayon::iter::repeat_n(Block::default(), blocks).with_min_len(4096));
     zeros
+}
+
+/// A vector in which each of `count` items has a `place`: its own slot, and its value. The other
+/// slots hold `otherwise`.
+pub(super) fn scattered(
+    blocks: usize,
+    otherwise: f32,
+    count: usize,
+    place: &(dyn Fn(usize) -> (usize, f32) + Sync),
+) -> Vec<Block> {
+    let mut vector = zeros(blocks);
+    vector.par_chunks_mut(CHUNK).for_each(|blocks| blocks.fill(Block([otherwise; LANES])));
+    #[expect(
+        unsafe_code,
+        reason = "the standard library has no stable way to see floats as atomics"
+    )]
+    // SAFETY: a block is `LANES` words without padding, any bits are a float, and `vector` is not
+    // used while `slots` is.
+    let slots: &[AtomicU32] =
+        unsafe { std::slice::from_raw_parts(vector.as_mut_ptr().cast(), blocks * LANES) };
+    let places = (0..count).into_par_iter().with_min_len(CHUNK).map(place);
+    places.for_each(|(slot, value)| slots[slot].store(value.to_bits(), Relaxed));
+    vector
 }

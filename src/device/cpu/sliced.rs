@@ -4,16 +4,16 @@ use fearless_simd::prelude::*;
 
 use super::layout::{Group, Kernel, Layout, SavedSums};
 use super::lists::Lists;
+use super::order::Order;
 use super::shards::Outputs;
 use super::simd::{Block, Lanes};
-use crate::device::layout::Order;
 use crate::model::{Col, Problem, Row};
 
 pub(super) struct SlicedLayout {
     row_order: Order,
     pub(super) column_order: Order,
     pub(super) rows: Lists,
-    columns: Lists,
+    pub(super) columns: Lists,
 }
 
 impl SlicedLayout {

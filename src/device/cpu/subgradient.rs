@@ -6,6 +6,7 @@ use super::layout::{Group, Layout, SavedSums};
 use super::resident::Resident;
 use super::shards::zeros;
 use super::simd::{Block, Lanes, with_simd};
+use crate::device::covers::MEAN_WEIGHT;
 use crate::device::rules::StepRule;
 use crate::device::{Ascent, Estimate, Schedule};
 use crate::model::{Result, Run};
@@ -15,6 +16,8 @@ pub(super) struct CpuSubgradient<'a, L> {
     rule: StepRule,
     x: Vec<Block>,
     x_saved: SavedSums,
+    /// The running mean of `x`, if it is asked for.
+    pub(super) means: Vec<Block>,
     y: Vec<Block>,
     y_saved: SavedSums,
     y_sum: f64,
@@ -30,11 +33,16 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
             rule: StepRule::new(matrix.scaling.import_schedule(schedule)),
             x: zeros(matrix.layout.column_blocks()),
             x_saved: SavedSums::default(),
+            means: Vec::new(),
             best: y.clone(),
             y,
             y_saved,
             y_sum: start.iter().map(|&y| matrix.scaling.import(y)).sum(),
         }
+    }
+
+    pub(super) fn with_means(self) -> Self {
+        Self { means: zeros(self.x.len()), ..self }
     }
 
     fn iterate<S: Simd>(&mut self, simd: S) {
@@ -52,6 +60,16 @@ impl<'a, L: Layout> CpuSubgradient<'a, L> {
                     reduced.simd_le(0.0).select(Lanes::splat(simd, 1.0), Lanes::splat(simd, 0.0)),
                 );
                 [reduced.min(0.0)]
+            },
+        );
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for (mean, x) in self.means.iter_mut().zip(&self.x) {
+                    // The floor keeps it from decaying into slow subnormal numbers.
+                    let old = mean.load(simd).max(1e-20);
+                    mean.store(old + (x.load(simd) - old) * MEAN_WEIGHT);
+                }
             },
         );
         let norm = layout.squared_residual(simd, &self.x, &mut self.x_saved);

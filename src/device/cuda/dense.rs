@@ -1,17 +1,18 @@
-//! The dense layout, as kernels/dense.cuh reads it.
+//! The dense layout, as kernels/layout.cu builds it and kernels/dense.cuh reads it.
 
-use super::driver::{Address, Buffer, Gpu, twins};
-use super::layout::{Domain, Layout, Live, MessageCounts, mark};
+use super::driver::{Address, Buffer, twins};
+use super::layout::{Domain, Layout, Live, MessageCounts};
+use super::pattern::{GpuPattern, Order};
 use super::shape::{WARP, WARPS};
 use crate::device::layout::Dense;
-use crate::model::{Col, Problem, Result, Row};
+use crate::model::{Problem, Result};
 
 twins! {
     struct Lines {
-        first_slot: u64,
-        slots: u64,
-        first_sum: u64,
-        tiles: u64,
+        first_slot: u32,
+        slots: u32,
+        first_sum: u32,
+        tiles: u32,
     }
 
     pub(super) struct DenseView {
@@ -26,6 +27,23 @@ twins! {
         wide_y: u32,
         wide_z: u32,
     }
+
+    struct Grid {
+        ranks: Address<u32>,
+        owners: Address<u32>,
+        point_slots: Address<u32>,
+        line_slots: Address<u32>,
+        cell_masks: Address<u32>,
+        line_masks: Address<u32>,
+        counts: Address<u32>,
+        reciprocals: Address<f32>,
+        ny: u32,
+        wide_y: u32,
+        wide_z: u32,
+        along_y: u32,
+        along_z: u32,
+        line_count: u32,
+    }
 }
 
 pub(super) struct DenseLayout<'a> {
@@ -39,36 +57,67 @@ pub(super) struct DenseLayout<'a> {
 }
 
 impl<'a> DenseLayout<'a> {
-    pub(super) fn new(gpu: &'static Gpu, problem: &Problem, grid: Dense<'a, WARP>) -> Result<Self> {
-        let firsts = grid.line_blocks();
-        let (mut cells, mut lines) = (vec![0; grid.cell_blocks()], vec![0; firsts[3]]);
-        let is_first: Vec<bool> =
-            problem.rows().keys().map(|point| mark(&mut cells, grid.cell(point))).collect();
-        let mut reciprocals = vec![0.0; firsts[3] * WARP];
-        for (line, points) in problem.columns().iter() {
-            mark(&mut lines, grid.line(line));
-            let distinct = points.iter().filter(|&&point| is_first[point]).count();
-            reciprocals[grid.line(line)] = 1.0 / distinct as f32;
-        }
+    /// The grid of `problem`, if it gains from this layout and all indices fit 32 bits.
+    pub(super) fn grid_of(problem: &'a Problem) -> Option<Dense<'a, WARP>> {
+        let fits = |grid: &Dense<WARP>| {
+            (grid.cell_blocks() * WARP).max(Self::axes(grid).1) < u32::MAX as usize
+        };
+        Dense::of(problem).filter(fits)
+    }
 
-        let tiles = [grid.nx.div_ceil(WARPS), grid.ny.div_ceil(WARPS), grid.z_blocks];
-        let mut partial_sums = 0;
+    /// How many tiles there are along each axis.
+    fn tiles(grid: &Dense<WARP>) -> [usize; 3] {
+        [grid.nx.div_ceil(WARPS), grid.ny.div_ceil(WARPS), grid.z_blocks]
+    }
+
+    /// The lines along each axis, and the number of all their partial sums.
+    fn axes(grid: &Dense<WARP>) -> ([Lines; 3], usize) {
+        let (firsts, tiles, mut partial_sums) = (grid.line_blocks(), Self::tiles(grid), 0);
         let axes = [0, 1, 2].map(|axis| {
             let (first_sum, slots) = (partial_sums, (firsts[axis + 1] - firsts[axis]) * WARP);
             partial_sums += slots * tiles[axis];
-            Lines {
-                first_slot: (firsts[axis] * WARP) as u64,
-                slots: slots as u64,
-                first_sum: first_sum as u64,
-                tiles: tiles[axis] as u64,
-            }
+            let [first_slot, slots, first_sum, tiles] =
+                [firsts[axis] * WARP, slots, first_sum, tiles[axis]].map(|n| n as u32);
+            Lines { first_slot, slots, first_sum, tiles }
         });
-        let tiles = tiles.iter().product();
+        (axes, partial_sums)
+    }
+
+    pub(super) fn new(points: &GpuPattern, grid: Dense<'a, WARP>) -> Result<Self> {
+        let (gpu, (axes, partial_sums)) = (points.gpu, Self::axes(&grid));
+        let (cells, lines) = (grid.cell_blocks() * WARP, grid.line_blocks()[3] * WARP);
+        let (ranks, zeros) = (Buffer::from(gpu, grid.points.ranks())?, |n| Buffer::zeros(gpu, n));
+        let (owners, counts) = (zeros(cells)?, zeros(lines)?);
+        let (cell_masks, line_masks) = (zeros(cells / WARP)?, zeros(lines / WARP)?);
+        let order =
+            |count, length| Buffer::unwritten(gpu, count).map(|slots| Order { gpu, slots, length });
+        let (by_point, by_line) = (order(points.len(), cells)?, order(ranks.len(), lines)?);
+        let reciprocals = Buffer::unwritten(gpu, lines)?;
+        let arguments = Grid {
+            ranks: ranks.address(),
+            owners: owners.address(),
+            point_slots: by_point.slots.address(),
+            line_slots: by_line.slots.address(),
+            cell_masks: cell_masks.address(),
+            line_masks: line_masks.address(),
+            counts: counts.address(),
+            reciprocals: reciprocals.address(),
+            ny: grid.ny as u32,
+            wide_y: (grid.y_blocks * WARP) as u32,
+            wide_z: (grid.z_blocks * WARP) as u32,
+            along_y: axes[1].first_slot,
+            along_z: axes[2].first_slot,
+            line_count: lines as u32,
+        };
+        points.start("claim", points.len(), arguments)?;
+        points.start("place", points.len(), arguments)?;
+        points.start("invert", lines, arguments)?;
+        let tiles = Self::tiles(&grid).iter().product();
         Ok(Self {
             grid,
-            cells: Domain { masks: Buffer::from(gpu, &cells)?, tasks: tiles, blocks: tiles },
-            lines: Domain::with_warp_tasks(gpu, &lines, lines.len())?,
-            reciprocals: Buffer::from(gpu, &reciprocals)?,
+            cells: Domain { order: by_point, masks: cell_masks, tasks: tiles, blocks: tiles },
+            lines: Domain::with_warp_tasks(by_line, line_masks, lines / WARP),
+            reciprocals,
             axes,
             partial_sums,
         })
@@ -103,13 +152,5 @@ impl Layout for DenseLayout<'_> {
     fn message_counts(&self) -> Option<MessageCounts> {
         let (messages, line_sums) = (3 * self.cells.slots(), self.partial_sums);
         Some(MessageCounts { messages, line_sums, ..MessageCounts::default() })
-    }
-
-    fn row_slot(&self, row: Row) -> usize {
-        self.grid.cell(row)
-    }
-
-    fn column_slot(&self, column: Col) -> usize {
-        self.grid.line(column)
     }
 }

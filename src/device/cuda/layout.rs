@@ -2,21 +2,23 @@
 
 use bytemuck::Pod;
 
-use super::driver::{Address, Buffer, Gpu, Module, twins};
-use super::shape::{WARP, WARPS};
-use crate::model::{Col, Result, Row};
+use super::driver::{Address, Buffer, Module, twins};
+use super::pattern::Order;
+use super::shape::WARPS;
 
 twins! {
     pub(super) struct Live {
         pub(super) masks: Address<u32>,
         pub(super) tasks: Address<u32>,
         pub(super) busy: Address<u32>,
+        pub(super) kept: Address<u32>,
         pub(super) task_count: u64,
     }
 }
 
 /// The rows or the columns of a layout: which slots hold one, and how a sweep divides them.
 pub(super) struct Domain {
+    pub(super) order: Order,
     pub(super) masks: Buffer<u32>,
     pub(super) tasks: usize,
     /// The blocks that would give each task its own threads.
@@ -24,13 +26,13 @@ pub(super) struct Domain {
 }
 
 impl Domain {
-    pub(super) fn with_warp_tasks(gpu: &'static Gpu, masks: &[u32], tasks: usize) -> Result<Self> {
-        Ok(Self { masks: Buffer::from(gpu, masks)?, tasks, blocks: tasks.div_ceil(WARPS) })
+    pub(super) fn with_warp_tasks(order: Order, masks: Buffer<u32>, tasks: usize) -> Self {
+        Self { order, masks, tasks, blocks: tasks.div_ceil(WARPS) }
     }
 
     /// The length of a vector over it.
     pub(super) fn slots(&self) -> usize {
-        self.masks.len() * WARP
+        self.order.length
     }
 
     /// All of it.
@@ -72,20 +74,4 @@ pub(super) trait Layout {
     fn message_counts(&self) -> Option<MessageCounts> {
         None
     }
-
-    /// Rows may share a slot only if they are copies of each other.
-    fn row_slot(&self, row: Row) -> usize;
-
-    fn column_slot(&self, column: Col) -> usize;
-}
-
-/// Sets the bit of `slot`, and returns whether it was clear.
-pub(super) fn mark(masks: &mut [u32], slot: usize) -> bool {
-    let was_clear = !is_marked(masks, slot);
-    masks[slot / WARP] |= 1 << (slot % WARP);
-    was_clear
-}
-
-pub(super) fn is_marked(masks: &[u32], slot: usize) -> bool {
-    masks[slot / WARP] >> (slot % WARP) & 1 == 1
 }

@@ -1,17 +1,19 @@
 //! The methods that run on a loaded matrix.
 
+use super::driver::Address;
 use super::layout::Layout;
 use super::max_sum::CudaMaxSum;
 use super::pdhg::CudaPdhg;
+use super::repair::{Start, repair};
 use super::resident::Resident;
 use super::rounding::CudaRounding;
 use super::subgradient::CudaSubgradient;
 use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
-use crate::model::Result;
+use crate::model::{Col, Result};
 
 impl<L: Layout> Matrix for Resident<'_, L> {
     fn subgradient(&self, start: &[f64], schedule: Schedule) -> Result<Box<dyn Ascent + '_>> {
-        let method = CudaSubgradient::new(self, self.view(), start)?;
+        let method = CudaSubgradient::new(self, self.view(), start, Address::default())?;
         method.start(schedule)?;
         Ok(Box::new(method))
     }
@@ -26,5 +28,9 @@ impl<L: Layout> Matrix for Resident<'_, L> {
 
     fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
         Ok(Box::new(CudaMaxSum::new(self)?))
+    }
+
+    fn repair(&self, columns: &[Col], demands: &[u32]) -> Result<Vec<Col>> {
+        repair(self, Start::Given(columns), demands)
     }
 }

@@ -1,18 +1,29 @@
 //! The host's side of `kernels/max_sum.cu`.
 
-use super::driver::{Address, Buffer, GraphLoop, Launch, Module, Scratch, module, twins};
+use super::driver::{Address, Buffer, GraphLoop, Module, Scratch, module, twins};
 use super::layout::Layout;
+use super::repair::{Start, repair};
 use super::resident::{Over, Resident};
-use crate::device::MaxSum;
 use crate::device::matrix::{MAX_BELIEF, max_sum_unsupported};
-use crate::model::{Result, Run};
+use crate::device::{MaxSum, Noise};
+use crate::model::{Col, Result, Run};
 
-const KERNELS: Module = module!("max_sum");
+pub(super) const KERNELS: Module = module!("max_sum");
 
 twins! {
     struct MaxSumRates {
         damping: f32,
         reinforcement: f32,
+    }
+
+    struct MaxSumStart {
+        matrix_costs: Address<f32>,
+        costs: Address<f32>,
+        beliefs: Address<f32>,
+        seed: u32,
+        width: f32,
+        factor: f32,
+        unused: u32,
     }
 
     struct MaxSumArguments {
@@ -77,25 +88,36 @@ impl<'a, L: Layout> CudaMaxSum<'a, L> {
 }
 
 impl<L: Layout> MaxSum for CudaMaxSum<'_, L> {
-    fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()> {
+    fn restart(&mut self, Noise { seed, width }: Noise, damping: f32) -> Result<()> {
+        let Resident { gpu, problem, layout, scaling, costs, .. } = self.matrix;
+        let start = MaxSumStart {
+            matrix_costs: costs.address(),
+            costs: self.costs.address(),
+            beliefs: self.beliefs.address(),
+            seed,
+            width,
+            factor: scaling.max_sum_factor(problem),
+            unused: 0,
+        };
+        KERNELS.start(gpu, ("start", costs.len()), (layout.columns().order.view(), start))?;
         self.damping = damping;
-        let mut values = self.matrix.by_column_slot(costs);
-        self.costs.upload(0, &values)?;
-        values.iter_mut().for_each(|value| *value = -*value);
-        self.beliefs.upload(0, &values)?;
         self.received.clear()?;
         self.messages.clear()
     }
 
     fn advance(&mut self, iterations: u32, reinforcement: f32, run: &Run) -> Result<()> {
         let (gpu, rates) = (self.matrix.gpu, MaxSumRates { damping: self.damping, reinforcement });
-        Launch::new(gpu, (KERNELS, "set_rates"), 1, (rates, self.arguments))?.start()?;
+        KERNELS.start(gpu, ("set_rates", 1), (rates, self.arguments))?;
         self.iteration.repeat(iterations, run)?;
         // The caller's clock would otherwise see none of this work, and queue more past its limit.
         gpu.wait()
     }
 
     fn beliefs(&mut self) -> Result<Vec<f32>> {
-        self.matrix.download_columns(&self.beliefs)
+        self.matrix.layout.columns().order.download(&self.beliefs)
+    }
+
+    fn cover(&mut self) -> Result<Vec<Col>> {
+        repair(self.matrix, Start::Believed(&self.beliefs), &[])
     }
 }

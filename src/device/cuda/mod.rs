@@ -1,5 +1,5 @@
 //! The CUDA device. Every part of an iteration is a kernel in kernels/, on state that stays on the
-//! GPU. The host lays the matrix out, replays graphs of iterations, and reads back a few scalars.
+//! GPU. The host uploads the matrix, replays graphs of iterations, and reads back a few scalars.
 
 mod dense;
 mod driver;
@@ -8,7 +8,10 @@ mod linear;
 mod matrix;
 mod max_sum;
 mod nodes;
+mod pattern;
 mod pdhg;
+mod polish;
+mod repair;
 mod resident;
 mod rounding;
 mod shape;
@@ -19,10 +22,11 @@ use std::time::Instant;
 
 use self::dense::DenseLayout;
 use self::driver::{Buffer, Driver, Gpu};
+use self::pattern::GpuPattern;
 use self::resident::Resident;
 pub(super) use self::shape::WARP;
 use self::sliced::SlicedLayout;
-use super::layout::Dense;
+
 use super::{Device, Matrix};
 use crate::model::{Error, Problem, Result};
 
@@ -40,6 +44,28 @@ impl Cuda {
         // A fault in an earlier run leaves the GPU unusable for the rest of the process.
         gpu.wait()?;
         Ok(Self { driver, gpu })
+    }
+
+    /// Has the driver compile the kernels of a default run now, and not at their first use.
+    pub(crate) fn load_kernels(self) -> Result<()> {
+        let modules =
+            [pattern::KERNELS, pdhg::KERNELS, polish::KERNELS, max_sum::KERNELS, repair::KERNELS];
+        modules.into_iter().try_for_each(|module| module.load(self.gpu))
+    }
+
+    /// Whether the machine has NVIDIA's driver, however well it works.
+    pub(super) fn has_driver() -> bool {
+        Driver::is_installed()
+    }
+
+    /// What tells this GPU from the machine's others, whatever its number here. It opens none.
+    pub(super) fn uuid(ordinal: u32) -> Option<u128> {
+        Driver::get().ok()?.uuid(ordinal)
+    }
+
+    /// The most threads that it runs at once.
+    pub(crate) fn resident_threads(self) -> usize {
+        self.gpu.multiprocessors as usize * shape::RESIDENT_THREADS
     }
 
     /// Each GPU in the order of their numbers, or why it cannot be used. There is at least one item.
@@ -69,16 +95,17 @@ impl Cuda {
     pub(crate) fn with_room_for(self, problem: &Problem) -> Result<Self> {
         const ROW_VECTORS: usize = 5;
         const COLUMN_VECTORS: usize = 6;
-        let words = match Dense::<WARP>::of(problem) {
-            Some(grid) => {
-                WARP * (ROW_VECTORS * grid.cell_blocks() + COLUMN_VECTORS * grid.line_blocks()[3])
-            }
-            None => {
-                2 * problem.nonzero_count()
-                    + ROW_VECTORS * problem.row_count()
-                    + COLUMN_VECTORS * problem.column_count()
-            }
-        };
+        let (rows, columns) = (problem.row_count(), problem.column_count());
+        // In the instance's own order: the rows, the slots, and a vector on its way to the host.
+        let own = problem.nonzero_count() + 3 * rows + 2 * columns;
+        let words = own
+            + match DenseLayout::grid_of(problem) {
+                Some(grid) => {
+                    WARP * (ROW_VECTORS * grid.cell_blocks()
+                        + COLUMN_VECTORS * grid.line_blocks()[3])
+                }
+                None => 2 * problem.nonzero_count() + ROW_VECTORS * rows + COLUMN_VECTORS * columns,
+            };
         let (needed, (free, _)) = (words * size_of::<f32>(), self.gpu.memory()?);
         if needed > free {
             let [needed, free] = [needed, free].map(|bytes| bytes as f64 / 1e6);
@@ -114,12 +141,14 @@ impl Device for Cuda {
     }
 
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
-        let gpu = self.gpu;
-        Ok(match Dense::of(problem) {
-            Some(grid) => {
-                Box::new(Resident::new(gpu, problem, DenseLayout::new(gpu, problem, grid)?)?)
-            }
-            None => Box::new(Resident::new(gpu, problem, SlicedLayout::new(gpu, problem)?)?),
+        let rows = GpuPattern::new(self.gpu, problem.rows())?;
+        Ok(if let Some(grid) = DenseLayout::grid_of(problem) {
+            let layout = DenseLayout::new(&rows, grid)?;
+            Box::new(Resident::new(problem, rows, layout)?)
+        } else {
+            let layout =
+                SlicedLayout::new(&rows, &GpuPattern::new(self.gpu, problem.columns())?, [&[]; 2])?;
+            Box::new(Resident::new(problem, rows, layout)?)
         })
     }
 }

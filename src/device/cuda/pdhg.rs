@@ -2,13 +2,14 @@
 
 use super::driver::{Address, Buffer, GraphLoop, Launch, Module, Scratch, module, twins};
 use super::layout::Layout;
+use super::polish::polish;
 use super::resident::{Over, Resident};
 use super::shape::TOTAL;
 use crate::device::rules::RestartRule as Rule;
 use crate::device::{Ascent, Estimate, Iterate, Pdhg};
 use crate::model::{Result, Run};
 
-const KERNELS: Module = module!("pdhg");
+pub(super) const KERNELS: Module = module!("pdhg");
 
 twins! {
     struct RestartConstants {
@@ -52,7 +53,7 @@ twins! {
         costs: Address<f32>,
         x: Variables,
         y: Variables,
-        reflected: Address<f32>,
+
         best: Address<f32>,
         saved: Address<f32>,
         state: Address<PdhgState>,
@@ -100,11 +101,12 @@ pub(super) struct CudaPdhg<'a, L> {
 
 impl<'a, L: Layout> CudaPdhg<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Result<Self> {
-        let Resident { gpu, problem, layout, scaling, costs } = matrix;
+        let Resident { gpu, problem, layout, scaling, costs, .. } = matrix;
         let Some(start) = start else {
             return Self::new(matrix, Some(&Iterate::first(problem, scaling)));
         };
-        let (x, y) = (matrix.upload_columns(&start.x)?, matrix.upload_multipliers(&start.y)?);
+        let (x, y) =
+            (layout.columns().order.upload(&start.x)?, matrix.upload_multipliers(&start.y)?);
         let best = Buffer::zeros(gpu, y.len())?;
 
         // The start is put where a check would leave it, and restarted from.
@@ -120,7 +122,7 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             costs: costs.address(),
             x: Variables::around(&x, &mut scratch)?,
             y: Variables::around(&y, &mut scratch)?,
-            reflected: scratch.zeros(x.len())?,
+
             best: best.address(),
             saved: scratch.zeros(layout.saved_sum_count())?,
             state: state.address(),
@@ -165,11 +167,20 @@ impl<L: Layout> Ascent for CudaPdhg<'_, L> {
 }
 
 impl<L: Layout> Pdhg for CudaPdhg<'_, L> {
-    fn iterate(&mut self) -> Result<Iterate> {
-        Ok(Iterate {
-            x: self.matrix.download_columns(&self.x)?,
-            y: self.matrix.download_multipliers(&self.y)?,
-            weight: self.state.download()?[0].rule.weight * self.matrix.scaling.unit,
-        })
+    fn primal(&mut self) -> Result<Iterate> {
+        let weight = self.state.last()?.rule.weight * self.matrix.scaling.unit;
+        let mut x = self.matrix.layout.columns().order.download(&self.x)?;
+        x.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
+        Ok(Iterate { x, y: Vec::new(), weight })
+    }
+
+    fn dual(&mut self) -> Result<Vec<f64>> {
+        self.matrix.download_multipliers(&self.y)
+    }
+
+    fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)> {
+        let Self { matrix, best, .. } = { *self };
+        let bound = polish(matrix, &best)? * matrix.scaling.unit;
+        Ok((matrix.download_multipliers(&best)?, bound))
     }
 }

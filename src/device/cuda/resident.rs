@@ -1,15 +1,19 @@
 //! An instance on the GPU, the way of vectors to and from it, and launches over it.
 
 use bytemuck::Pod;
+use rayon::prelude::*;
 
 use super::driver::{Buffer, Gpu, GraphLoop, Launch, Module};
 use super::layout::Layout;
+use super::pattern::GpuPattern;
 use crate::device::layout::Scaling;
-use crate::model::{Problem, Result};
+use crate::model::{Col, Id, Problem, Result};
 
 pub(super) struct Resident<'a, L> {
     pub(super) gpu: &'static Gpu,
     pub(super) problem: &'a Problem,
+    /// For repair.
+    pub(super) rows: GpuPattern,
     pub(super) layout: L,
     pub(super) scaling: Scaling,
     pub(super) costs: Buffer<f32>,
@@ -25,11 +29,12 @@ pub(super) enum Over {
 }
 
 impl<'a, L: Layout> Resident<'a, L> {
-    pub(super) fn new(gpu: &'static Gpu, problem: &'a Problem, layout: L) -> Result<Self> {
+    pub(super) fn new(problem: &'a Problem, rows: GpuPattern, layout: L) -> Result<Self> {
         let scaling = Scaling::of(problem);
-        let costs = problem.columns().keys().map(|column| scaling.cost(problem, column));
-        let costs = Buffer::from(gpu, &by_column_slot(problem, &layout, costs))?;
-        Ok(Self { gpu, problem, layout, scaling, costs })
+        let cost = |column| scaling.cost(problem, Col::new(column));
+        let costs: Vec<f32> = (0..problem.column_count()).into_par_iter().map(cost).collect();
+        let costs = layout.columns().order.upload(&costs)?;
+        Ok(Self { gpu: rows.gpu, problem, rows, layout, scaling, costs })
     }
 
     /// All of the matrix.
@@ -63,45 +68,28 @@ impl<'a, L: Layout> Resident<'a, L> {
     }
 
     pub(super) fn upload_multipliers(&self, y: &[f64]) -> Result<Buffer<f32>> {
-        if y.is_empty() {
-            return Buffer::zeros(self.gpu, self.layout.rows().slots());
-        }
-        let mut slots = vec![0.0; self.layout.rows().slots()];
-        for (row, y) in self.problem.rows().keys().zip(y) {
-            slots[self.layout.row_slot(row)] += self.scaling.import(*y) as f32;
-        }
-        Buffer::from(self.gpu, &slots)
+        let scaling = self.scaling;
+        let y: Vec<f32> = y.par_iter().map(|&y| scaling.import(y) as f32).collect();
+        self.layout.rows().order.upload(&y)
     }
 
-    /// Of rows that share a slot, the first gets its multiplier.
+    /// They are valid, whatever the GPU did. Of repeated points, the first has the multiplier.
     pub(super) fn download_multipliers(&self, y: &Buffer<f32>) -> Result<Vec<f64>> {
-        let mut slots = y.download()?;
-        let mut take = |row| f64::from(std::mem::take(&mut slots[self.layout.row_slot(row)]));
-        Ok(self.problem.rows().keys().map(|row| take(row) * self.scaling.unit).collect())
+        let (Scaling { unit, multipliers: [least, most], .. }, y) =
+            (self.scaling, self.layout.rows().order.download(y)?);
+        let valid = |y: f32| if y.is_finite() { y.clamp(least, most) } else { 0.0 };
+        Ok(y.into_par_iter().map(|y| f64::from(valid(y)) * unit).collect())
     }
 
-    pub(super) fn upload_columns(&self, x: &[f32]) -> Result<Buffer<f32>> {
-        Buffer::from(self.gpu, &self.by_column_slot(x))
-    }
-
-    pub(super) fn by_column_slot(&self, values: &[f32]) -> Vec<f32> {
-        by_column_slot(self.problem, &self.layout, values.iter().copied())
-    }
-
-    pub(super) fn download_columns(&self, x: &Buffer<f32>) -> Result<Vec<f32>> {
-        let slots = x.download()?;
-        Ok(self.problem.columns().keys().map(|key| slots[self.layout.column_slot(key)]).collect())
+    /// The columns of a set that has a bit for each.
+    pub(super) fn download_set(&self, bits: &Buffer<u32>) -> Result<(Vec<u32>, Vec<Col>)> {
+        let bits = bits.download()?;
+        let columns = (0..self.problem.column_count()).into_par_iter().map(Col::new);
+        let columns = columns.filter(|&column| has_bit(&bits, column)).collect();
+        Ok((bits, columns))
     }
 }
 
-fn by_column_slot(
-    problem: &Problem,
-    layout: &impl Layout,
-    values: impl Iterator<Item = f32>,
-) -> Vec<f32> {
-    let mut slots = vec![0.0; layout.columns().slots()];
-    for (column, value) in problem.columns().keys().zip(values) {
-        slots[layout.column_slot(column)] = value;
-    }
-    slots
+pub(super) fn has_bit(bits: &[u32], column: Col) -> bool {
+    bits[column.index() / 32] >> (column.0 % 32) & 1 == 1
 }

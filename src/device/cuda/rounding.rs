@@ -1,9 +1,10 @@
 //! The host's side of kernels/rounding.cu. A round reads back only the number of rows left.
 
-use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
-use super::layout::{Domain, Layout, Live, is_marked};
+use super::driver::{Address, Buffer, Gpu, Module, Scratch, module, twins};
+use super::layout::{Domain, Layout, Live};
 use super::resident::{Over, Resident};
 use super::subgradient::{CudaSubgradient, SubgradientArguments};
+use crate::device::covers::MERIT_BITS;
 use crate::device::{Rounding, Schedule};
 use crate::model::{Col, Result, Run};
 
@@ -11,14 +12,43 @@ const KERNELS: Module = module!("rounding");
 
 twins! {
     struct RoundingState {
-        threshold: u32,
         rows_left: u32,
+        wanted: u32,
+        counts: [u32; MERIT_BITS as usize],
     }
 
     struct RoundingArguments {
         method: SubgradientArguments,
+        merits: Address<u32>,
         fixed: Address<u32>,
+        live_columns: Address<u32>,
         state: Address<RoundingState>,
+        share: f64,
+        bit: u64,
+    }
+}
+
+/// A domain that kernels may shrink. They clear bits in `kept`, so that they can read `masks`
+/// through their caches.
+struct Shrinking {
+    live: Live,
+    masks: Buffer<u32>,
+    kept: Buffer<u32>,
+}
+
+impl Shrinking {
+    fn new(gpu: &'static Gpu, domain: &Domain, scratch: &mut Scratch) -> Result<Self> {
+        let count = domain.tasks as u32;
+        let tasks: Vec<u32> = [count].into_iter().chain(0..count).collect();
+        let (masks, kept) = (domain.masks.duplicate()?, domain.masks.duplicate()?);
+        let live = Live {
+            masks: masks.address(),
+            tasks: scratch.keep(Buffer::from(gpu, &tasks)?),
+            busy: scratch.zeros(domain.tasks)?,
+            kept: kept.address(),
+            task_count: count.into(),
+        };
+        Ok(Self { live, masks, kept })
     }
 }
 
@@ -26,65 +56,87 @@ pub(super) struct CudaRounding<'a, L: Layout> {
     matrix: &'a Resident<'a, L>,
     /// Sees only the rows and columns that are left, so its graphs serve every round.
     ascent: CudaSubgradient<'a, L>,
-    choose: [Launch; 2],
-    shrink: [Launch; 3],
+    rows: Shrinking,
+    columns: Shrinking,
+    arguments: RoundingArguments,
     fixed: Buffer<u32>,
     state: Buffer<RoundingState>,
     _scratch: Scratch,
 }
 
-/// All of `domain`, in a form that kernels may shrink.
-fn shrinkable(gpu: &'static Gpu, domain: &Domain, scratch: &mut Scratch) -> Result<Live> {
-    let count = domain.tasks as u32;
-    let tasks: Vec<u32> = [count].into_iter().chain(0..count).collect();
-    Ok(Live {
-        masks: scratch.keep(domain.masks.duplicate()?),
-        tasks: scratch.keep(Buffer::from(gpu, &tasks)?),
-        busy: scratch.zeros(domain.tasks)?,
-        ..domain.live()
-    })
-}
-
 impl<'a, L: Layout> CudaRounding<'a, L> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, start: &[f64]) -> Result<Self> {
-        let Resident { gpu, layout, .. } = matrix;
+        let Resident { gpu, problem, layout, .. } = matrix;
         let mut scratch = Scratch::new(gpu);
-        let rows = shrinkable(gpu, layout.rows(), &mut scratch)?;
-        let view = layout.view(rows, shrinkable(gpu, layout.columns(), &mut scratch)?);
-        let ascent = CudaSubgradient::new(matrix, view, start)?;
+        let rows = Shrinking::new(gpu, layout.rows(), &mut scratch)?;
+        let columns = Shrinking::new(gpu, layout.columns(), &mut scratch)?;
+        let means = scratch.zeros(layout.columns().slots())?;
+        let ascent =
+            CudaSubgradient::new(matrix, layout.view(rows.live, columns.live), start, means)?;
         let (fixed, state) =
-            (Buffer::zeros(gpu, layout.columns().masks.len())?, Buffer::zeros(gpu, 1)?);
+            (Buffer::zeros(gpu, problem.column_count().div_ceil(32))?, Buffer::zeros(gpu, 1)?);
         let arguments = RoundingArguments {
             method: ascent.arguments,
+            merits: scratch.zeros(problem.column_count())?,
             fixed: fixed.address(),
+            live_columns: columns.masks.address(),
             state: state.address(),
+            ..RoundingArguments::default()
         };
-        let launch = |kernel, over| matrix.launch((KERNELS, kernel), over, (view, arguments));
-        let choose = [launch("price", Over::Columns)?, launch("fix", Over::Columns)?];
-        let shrink = [
-            launch("retire", Over::Rows)?,
-            launch("prune", Over::Columns)?,
-            launch("compact", Over::Blocks(2))?,
-        ];
+        let rounding =
+            Self { matrix, ascent, rows, columns, arguments, fixed, state, _scratch: scratch };
         // With nothing chosen yet, this drops the columns that never had a row.
-        shrink.iter().try_for_each(Launch::start)?;
-        Ok(Self { matrix, ascent, choose, shrink, fixed, state, _scratch: scratch })
+        rounding.shrink()?;
+        Ok(rounding)
+    }
+
+    fn sweep(&self, kernel: &str, over: Over) -> Result<()> {
+        let view = self.matrix.layout.view(self.rows.live, self.columns.live);
+        self.matrix.launch((KERNELS, kernel), over, (view, self.arguments))?.start()
+    }
+
+    fn choose(&self, share: f64) -> Result<()> {
+        let Resident { gpu, problem, layout, .. } = self.matrix;
+        let start = |kernel, bit: u32| {
+            let arguments = RoundingArguments { share, bit: bit.into(), ..self.arguments };
+            KERNELS.start(
+                gpu,
+                (kernel, problem.column_count()),
+                (layout.columns().order.view(), arguments),
+            )
+        };
+        self.sweep("price", Over::Columns)?;
+        start("rank", 0)?;
+        (0..MERIT_BITS).rev().try_for_each(|bit| start("count", bit))?;
+        start("fix", 0)
+    }
+
+    fn shrink(&self) -> Result<()> {
+        self.sweep("retire", Over::Rows)?;
+        self.sweep("prune", Over::Columns)?;
+        [&self.rows, &self.columns].iter().try_for_each(|side| side.masks.copy_from(&side.kept))?;
+        self.sweep("compact", Over::Blocks(2))
     }
 }
 
 impl<L: Layout> Rounding for CudaRounding<'_, L> {
-    fn round(&mut self, iterations: u32, schedule: Schedule, run: &Run) -> Result<usize> {
+    fn round(
+        &mut self,
+        iterations: u32,
+        schedule: Schedule,
+        share: f64,
+        run: &Run,
+    ) -> Result<usize> {
         self.ascent.start(schedule)?;
         self.ascent.iteration.repeat(iterations, run)?;
-        // Columns are chosen by the best multipliers, not the last.
+        // Reduced costs are those of the best multipliers, not the last.
         self.ascent.start(schedule)?;
-        self.choose.iter().chain(&self.shrink).try_for_each(Launch::start)?;
-        Ok(self.state.download()?[0].rows_left as usize)
+        self.choose(share)?;
+        self.shrink()?;
+        Ok(self.state.last()?.rows_left as usize)
     }
 
     fn fixed_columns(&mut self) -> Result<Vec<Col>> {
-        let (fixed, Resident { problem, layout, .. }) = (self.fixed.download()?, self.matrix);
-        let columns = problem.columns().keys();
-        Ok(columns.filter(|&column| is_marked(&fixed, layout.column_slot(column))).collect())
+        Ok(self.matrix.download_set(&self.fixed)?.1)
     }
 }

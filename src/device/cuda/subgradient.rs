@@ -30,6 +30,7 @@ twins! {
         y: Address<f32>,
         best: Address<f32>,
         saved: Address<f32>,
+        means: Address<f32>,
         state: Address<SubgradientState>,
         totals: Address<f64>,
         arrivals: Address<u32>,
@@ -52,8 +53,14 @@ pub(super) struct CudaSubgradient<'a, L: Layout> {
 }
 
 impl<'a, L: Layout> CudaSubgradient<'a, L> {
-    /// On the part of `matrix` in `view`. It must be started before it advances.
-    pub(super) fn new(matrix: &'a Resident<'a, L>, view: L::View, start: &[f64]) -> Result<Self> {
+    /// On the part of `matrix` in `view`, with running `means` unless that is null. It must
+    /// be started before it advances.
+    pub(super) fn new(
+        matrix: &'a Resident<'a, L>,
+        view: L::View,
+        start: &[f64],
+        means: Address<f32>,
+    ) -> Result<Self> {
         let (best, state) = (matrix.upload_multipliers(start)?, Buffer::zeros(matrix.gpu, 1)?);
         let mut scratch = Scratch::new(matrix.gpu);
         let arguments = SubgradientArguments {
@@ -62,6 +69,7 @@ impl<'a, L: Layout> CudaSubgradient<'a, L> {
             y: scratch.zeros(matrix.layout.rows().slots())?,
             best: best.address(),
             saved: scratch.zeros(matrix.layout.saved_sum_count())?,
+            means,
             state: state.address(),
             totals: scratch.zeros(3 * TOTAL)?,
             arrivals: scratch.zeros(1)?,

@@ -8,7 +8,7 @@ use crate::model::{Col, Points, Problem, Row};
 #[derive(Clone, Copy, Debug)]
 pub(in crate::device) struct Dense<'a, const H: usize> {
     problem: &'a Problem,
-    points: &'a Points,
+    pub(in crate::device) points: &'a Points,
     pub(in crate::device) nx: usize,
     pub(in crate::device) ny: usize,
     /// The blocks that the y axis takes.

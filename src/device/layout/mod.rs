@@ -1,11 +1,7 @@
-//! How devices arrange an instance in memory.
+//! What the devices' layouts have in common.
 
 mod dense;
-mod order;
 mod scaling;
-mod sliced;
 
 pub(super) use dense::Dense;
-pub(super) use order::Order;
 pub(super) use scaling::{Scaling, largest_magnitude};
-pub(super) use sliced::{Slice, Sliced};

@@ -49,6 +49,19 @@ impl Scaling {
         (problem.costs()[column] / self.unit).min(cap) as f32
     }
 
+    /// What max-sum multiplies the device's costs by, so that a row's cheapest is 1 on average.
+    pub(in crate::device) fn max_sum_factor(&self, problem: &Problem) -> f32 {
+        const CHUNK: usize = 1 << 14;
+        let (rows, cost) = (problem.row_count(), |column| f64::from(self.cost(problem, column)));
+        let cheapest = |row| cost(problem.cheapest_column(Row::new(row)));
+        let counted = if problem.is_unicost() { rows.min(1) } else { rows };
+        let chunks = (0..counted).into_par_iter().step_by(CHUNK);
+        let sums: Vec<f64> =
+            chunks.map(|first| (first..counted.min(first + CHUNK)).map(cheapest).sum()).collect();
+        let sum: f64 = sums.iter().sum();
+        if sum > 0.0 { (counted as f64 / sum).min(1e20) as f32 } else { 1.0 }
+    }
+
     /// A `value` of the instance in the device's units, small enough for sums in `f32` to be finite.
     #[inline]
     pub(in crate::device) fn import(&self, value: f64) -> f64 {

@@ -1,8 +1,10 @@
-//! The ascents as plain loops: one thread, `f64`, compressed sparse rows and columns. They are what
-//! the devices are tested and timed against.
+//! The iterations as plain loops: one thread, `f64`, compressed sparse rows and columns. They are
+//! what the devices are tested and timed against.
 
+mod max_sum;
 mod pdhg;
 mod subgradient;
 
+pub(crate) use max_sum::ReferenceMaxSum;
 pub(crate) use pdhg::ReferencePdhg;
 pub(crate) use subgradient::Reference;

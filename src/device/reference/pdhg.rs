@@ -2,7 +2,7 @@
 
 use crate::device::layout::Scaling;
 use crate::device::rules::{Distance, RestartRule};
-use crate::device::{Ascent, Estimate, Iterate, Pdhg};
+use crate::device::{Ascent, Estimate, Iterate};
 use crate::model::{Id, Problem, Result, Run};
 
 /// The primal or the dual variables, and their anchor.
@@ -80,6 +80,10 @@ impl<'a> ReferencePdhg<'a> {
         }
     }
 
+    pub(crate) fn weight(&self) -> f64 {
+        self.rule.weight * self.unit
+    }
+
     fn step<const CHECKED: bool>(&mut self) {
         let (least, most) = self.problem.kind().multiplier_range().into_inner();
         let ((tau, sigma), anchor_share) =
@@ -141,15 +145,5 @@ impl Ascent for ReferencePdhg<'_> {
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {
         Ok(self.best.iter().map(|y| y * self.unit).collect())
-    }
-}
-
-impl Pdhg for ReferencePdhg<'_> {
-    fn iterate(&mut self) -> Result<Iterate> {
-        Ok(Iterate {
-            x: self.x.checked.iter().map(|&x| x as f32).collect(),
-            y: self.y.checked.iter().map(|y| y * self.unit).collect(),
-            weight: self.rule.weight * self.unit,
-        })
     }
 }

@@ -3,9 +3,9 @@
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
     CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
-    SHARE, SLICE_SWEEPS, early_share, effort, is_huge, suits_max_sum, trial,
+    SHARE, SLICE_SWEEPS, early_share, effort, is_left_to_max_sum, suits_max_sum, trial,
 };
-use crate::lower::{Rounder, is_wide, strengthen};
+use crate::lower::{Rounder, is_wide, polishes_on_device, strengthen};
 use crate::method::{Flow, polish};
 use crate::model::{Result, Task};
 use crate::reduce::presolve;
@@ -67,7 +67,7 @@ pub(super) const GREEDY: Stage = Stage {
     applies: |pipeline| {
         let Pipeline { rest, .. } = pipeline;
         pipeline.wants_cover()
-            && !is_huge(rest.problem)
+            && !is_left_to_max_sum(rest.problem)
             && (rest.board.upper().is_infinite() || can_cover(pipeline))
     },
     run: |pipeline| {
@@ -101,7 +101,8 @@ pub(super) const SLICES: Stage = Stage {
     phase: "upper",
     applies: |pipeline| {
         let problem = pipeline.whole.problem;
-        let best = pipeline.portfolio.as_ref().map_or(f64::INFINITY, Portfolio::cost)
+        let first = pipeline.max_sum.map_or(f64::INFINITY, |(cost, _)| cost);
+        let best = pipeline.portfolio.as_ref().map_or(first, Portfolio::cost)
             + pipeline.reduction().map_or(0.0, |reduction| reduction.offset);
         can_cover(pipeline)
             && axis::cover(problem).is_some_and(|lines| problem.cost_of(&lines) < NEAR_AXIS * best)
@@ -122,7 +123,7 @@ pub(super) const SLICES: Stage = Stage {
 pub(super) const LOCAL_SEARCH: Stage = Stage {
     name: "local search",
     phase: "upper",
-    applies: |pipeline| !is_huge(pipeline.rest.problem) && can_cover(pipeline),
+    applies: |pipeline| !is_left_to_max_sum(pipeline.rest.problem) && can_cover(pipeline),
     run: |pipeline| {
         let (problem, before) = (pipeline.rest.problem, pipeline.portfolio().cost());
         if let Some(work) = trial(problem).filter(|_| pipeline.max_sum.is_some()) {
@@ -165,19 +166,23 @@ pub(super) const MORE_COVERS: Stage = Stage {
     phase: "upper",
     applies: |pipeline| pipeline.wants_cover() && pipeline.has_spare_time(),
     run: |pipeline| {
-        let is_huge = is_huge(pipeline.rest.problem);
-        let lead = pipeline.max_sum.filter(|&(cost, _)| is_huge || keeps_lead(pipeline, cost));
+        let is_alone = is_left_to_max_sum(pipeline.rest.problem);
+        let lead = pipeline.max_sum.filter(|&(cost, _)| is_alone || keeps_lead(pipeline, cost));
         while let Some((_, pace)) = lead.filter(|_| can_cover(pipeline)) {
-            let share = if is_huge { 1.0 } else { 0.9 };
+            let share = if is_alone { 1.0 } else { 0.9 };
             let iterations =
                 share * pipeline.rest.run.remaining().unwrap_or_default().div_duration_f64(pace);
             pipeline.rest.board.credit(MAX_SUM.name);
             pass_messages(pipeline, iterations.clamp(1.0, MOST_MAX_SUM_ITERATIONS) as u32, share)?;
-            if !is_huge {
+            if !is_alone {
                 break;
             }
         }
-        if is_huge || !can_cover(pipeline) { Ok(()) } else { pipeline.portfolio().search(u64::MAX) }
+        if is_alone || !can_cover(pipeline) {
+            Ok(())
+        } else {
+            pipeline.portfolio().search(u64::MAX)
+        }
     },
 };
 
@@ -189,6 +194,7 @@ fn converge(pipeline: &mut Pipeline, share: f64) -> Result<()> {
     let offer: &[Task] = if is_reduced { &[Task::Polish; 2] } else { &[Task::Pass] };
     pipeline.lp.converge(&pipeline.bounding(&rest.leaving(offer), share))?;
     if !is_reduced
+        && !polishes_on_device(rest.problem)
         && rest.problem.is_plain_cover()
         && !rest.is_over()
         && rest.has_time_for(&[Task::Polish])
@@ -217,9 +223,14 @@ fn keeps_lead(Pipeline { rest, portfolio, .. }: &Pipeline, cost: f64) -> bool {
 
 /// Absorbs a cover from max-sum, and returns its cost.
 fn pass_messages(pipeline: &mut Pipeline, iterations: u32, share: f64) -> Result<f64> {
-    let slot = pipeline.rest.leaving(&[Task::Merge]).share(share);
-    let cover = max_sum::anneal(&slot, iterations, &mut pipeline.rng)?;
+    let merges = !is_left_to_max_sum(pipeline.rest.problem);
+    let slot = pipeline.rest.leaving(if merges { &[Task::Merge] } else { &[] }).share(share);
+    let cover = max_sum::anneal(&slot, (iterations, merges), &mut pipeline.rng)?;
     let cost = slot.problem.cost_of(&cover);
-    pipeline.absorb(cover);
+    if merges {
+        pipeline.absorb(cover);
+    } else {
+        slot.board.offer_cover(cover);
+    }
     Ok(cost)
 }

@@ -18,7 +18,7 @@ use self::others::{
 };
 pub(super) use self::pipeline::Goal;
 use self::pipeline::{Pipeline, Stage};
-pub(super) use self::thresholds::{NAMED_BOUND_SHARE, NAMED_ROOT_SHARE};
+pub(super) use self::thresholds::{NAMED_BOUND_SHARE, NAMED_ROOT_SHARE, expected_iterations};
 use crate::method::{Context, Scope};
 use crate::model::{Kind, Problem, Result};
 use crate::tree::{Options, Outcome};

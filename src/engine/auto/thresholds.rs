@@ -1,5 +1,7 @@
 //! Every number by which `auto` chooses, with its reason. They look at an instance's structure alone.
 
+use std::collections::{HashSet, VecDeque};
+
 use crate::lower::TOLERANCE;
 use crate::model::Problem;
 
@@ -24,11 +26,9 @@ pub(super) const QUADRATIC_SHARE: f64 = 0.5;
 /// The share for the LP and for greedy. Where max-sum suits, the gap stays open, and it does more
 /// with the time than they do. On a well-filled grid with unit costs, one axis is hard to beat.
 pub(super) fn early_share(problem: &Problem) -> f64 {
-    let is_filled =
-        problem.points().is_some() && problem.nonzero_count() > SHORT * problem.column_count();
     match () {
         () if suits_max_sum(problem) => 0.5,
-        () if is_filled && problem.is_plain_cover() && problem.is_unicost() => 1.0,
+        () if is_filled_grid(problem) && problem.is_plain_cover() && problem.is_unicost() => 1.0,
         () => SHARE,
     }
 }
@@ -38,11 +38,25 @@ const SHORT: usize = 12;
 
 /// From 20,000 rows on, the LP's last digits are most of a run, and the cover's gap dwarfs them.
 pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
-    if problem.is_plain_cover() && problem.row_count() >= 20_000 {
-        2.5 * TOLERANCE
-    } else {
-        TOLERANCE
+    match () {
+        () if is_left_to_max_sum(problem) => 5.0 * TOLERANCE,
+        () if problem.is_plain_cover() && problem.row_count() >= 20_000 => 2.5 * TOLERANCE,
+        () => TOLERANCE,
     }
+}
+
+/// About how many iterations the LP and the covers take on `problem`, or at the least on any. The LP
+/// of a well-filled grid converges at once.
+pub(in crate::engine) fn expected_iterations(problem: Option<&Problem>) -> (u32, u32) {
+    match problem {
+        Some(problem) if suits_max_sum(problem) => (500, MAX_SUM_ITERATIONS),
+        Some(problem) if !is_filled_grid(problem) => (500, 0),
+        _ => (100, 0),
+    }
+}
+
+fn is_filled_grid(problem: &Problem) -> bool {
+    problem.points().is_some() && problem.nonzero_count() > SHORT * problem.column_count()
 }
 
 /// Whether `problem` is large and sparse enough for messages to be nearly independent.
@@ -69,10 +83,35 @@ pub(super) fn trial(problem: &Problem) -> Option<u64> {
     (problem.nonzero_count() >= 200_000).then(|| 20 * problem.nonzero_count() as u64)
 }
 
-/// Whether to leave the covers to max-sum. Greedy would take a good part of its time, and the
-/// threads' searches would double the memory, for next to no gain.
-pub(super) fn is_huge(problem: &Problem) -> bool {
-    problem.nonzero_count() >= 1 << 23 && suits_max_sum(problem)
+/// Whether to leave the covers to max-sum, so that the whole run stays on the device. On a large
+/// instance without short cycles, greedy, local search and merging take a third of the time and gain
+/// next to nothing. On a huge one the threads' searches would also double the memory.
+pub(super) fn is_left_to_max_sum(problem: &Problem) -> bool {
+    let nonzeros = problem.nonzero_count();
+    suits_max_sum(problem)
+        && (nonzeros >= 1 << 23 || (nonzeros >= 1 << 20 && is_tree_like(problem)))
+}
+
+/// Whether a search from a row seldom meets a column twice among its first hundreds.
+fn is_tree_like(problem: &Problem) -> bool {
+    const SEARCHES: usize = 16;
+    const COLUMNS: usize = 200;
+    let (mut met, mut met_again) = (0, 0);
+    for start in problem.rows().keys().step_by(problem.row_count().div_ceil(SEARCHES)) {
+        let (mut queue, mut seen) = (VecDeque::from([(start, None)]), HashSet::new());
+        while let Some((row, from)) = queue.pop_front().filter(|_| seen.len() < COLUMNS) {
+            for &column in problem.rows()[row].iter().filter(|&&column| Some(column) != from) {
+                met += 1;
+                if seen.insert(column) {
+                    let others = problem.columns()[column].iter().filter(|&&other| other != row);
+                    queue.extend(others.take(COLUMNS).map(|&other| (other, Some(column))));
+                } else {
+                    met_again += 1;
+                }
+            }
+        }
+    }
+    20 * met_again < met
 }
 
 /// Slices stay near the cover that they start from, so one axis must cost at most this many times

@@ -1,5 +1,6 @@
 //! The devices that are compared, and the bandwidth of their memories.
 
+use std::collections::BTreeSet;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -19,63 +20,92 @@ pub(super) struct Contender {
     pub(super) threads: Option<usize>,
     pub(super) pool: ThreadPool,
     pub(super) traffic: fn(&Problem) -> Traffic,
-    /// In bytes a second. `None` for the stand-in for a GPU, whose times mean nothing.
+    /// In bytes a second, once it is measured.
     pub(super) bandwidth: Option<f64>,
+    gpu: Option<Cuda>,
+    /// To start the driver, open the GPU and load the kernels.
+    pub(super) open_seconds: Option<f64>,
 }
 
 impl Contender {
-    /// The plain loop, the CPU on one thread and on `threads`, and each GPU that works.
-    pub(super) fn all(threads: Option<usize>, notes: &mut Vec<String>) -> Result<Vec<Self>> {
-        let (all, mut probe) = (thread_pool(threads)?, MemoryProbe::default());
-        let all = (all.current_num_threads() > 1).then(|| Self::cpu(all, &mut probe));
-        let one = Self::cpu(thread_pool(Some(1))?, &mut probe);
-        let reference = Self {
-            name: "reference".into(),
-            hardware: "a plain loop in f64 on the same processor".into(),
-            device: None,
-            pool: thread_pool(Some(1))?,
-            traffic: Traffic::of_reference,
-            ..one
-        };
-        let mut contenders = vec![reference, one];
-        contenders.extend(all);
-        for (ordinal, gpu) in (0..).zip(Cuda::each()) {
-            let name = DeviceChoice::Cuda(ordinal);
-            match gpu.and_then(|gpu| Self::gpu(gpu, threads)) {
-                Ok(gpu) if gpu.bandwidth.is_none() => {
-                    notes.push(format!("{name} is a stand-in for a GPU, so it is not timed"));
+    /// The CPU on each number of `threads`, ascending, and each GPU that works. With one number it
+    /// also runs on one thread, and without any on one and on all.
+    pub(super) fn all(threads: &[usize], notes: &mut Vec<String>) -> Result<Vec<Self>> {
+        let most = thread_pool(threads.iter().copied().max())?.current_num_threads();
+        let counts = BTreeSet::from_iter(
+            if threads.len() > 1 { threads } else { &[1] }.iter().copied().chain([most]),
+        );
+        let mut contenders = counts.into_iter().map(Self::cpu).collect::<Result<Vec<_>>>()?;
+        let mut began = Instant::now();
+        for (name, gpu) in (0..).map(DeviceChoice::Cuda).zip(Cuda::each()) {
+            match gpu.and_then(|gpu| Self::gpu(gpu, most, began)) {
+                Ok(gpu) => {
+                    notes
+                        .extend((!gpu.is_timed()).then(|| {
+                            format!("{name} is a stand-in for a GPU, so it is not timed")
+                        }));
                     contenders.push(gpu);
                 }
-                Ok(gpu) => contenders.push(gpu),
                 Err(reason) => notes.push(format!("no GPU was timed as {name}: {reason}")),
             }
+            began = Instant::now();
         }
         Ok(contenders)
     }
 
-    fn cpu(pool: ThreadPool, probe: &mut MemoryProbe) -> Self {
+    pub(super) fn reference() -> Result<Self> {
+        Ok(Self {
+            name: "reference".into(),
+            hardware: "a plain loop in f64 on the same processor".into(),
+            device: None,
+            traffic: Traffic::of_reference,
+            ..Self::cpu(1)?
+        })
+    }
+
+    fn cpu(threads: usize) -> Result<Self> {
         let cpu = Cpu::detect();
-        Self {
+        Ok(Self {
             name: cpu.name(),
             hardware: cpu.hardware(),
             device: Some(Box::new(cpu)),
-            threads: Some(pool.current_num_threads()),
+            threads: Some(threads),
+            pool: thread_pool(Some(threads))?,
             traffic: Traffic::of_cpu,
-            bandwidth: Some(pool.install(|| probe.bandwidth())),
-            pool,
-        }
+            bandwidth: None,
+            gpu: None,
+            open_seconds: None,
+        })
     }
 
-    fn gpu(gpu: Cuda, threads: Option<usize>) -> Result<Self> {
+    fn gpu(gpu: Cuda, threads: usize, began: Instant) -> Result<Self> {
+        gpu.load_kernels()?;
         Ok(Self {
+            open_seconds: Some(began.elapsed().as_secs_f64()),
             name: gpu.name(),
             hardware: gpu.hardware()?,
             device: Some(Box::new(gpu)),
             threads: None,
-            pool: thread_pool(threads)?,
             traffic: Traffic::of_gpu,
-            bandwidth: Some(gpu.bandwidth()?).filter(|_| !gpu.is_stand_in()),
+            gpu: Some(gpu),
+            ..Self::cpu(threads)?
         })
+    }
+
+    /// The times of the stand-in for a GPU mean nothing.
+    pub(super) fn is_timed(&self) -> bool {
+        !self.gpu.is_some_and(Cuda::is_stand_in)
+    }
+
+    pub(super) fn measure_bandwidths(contenders: &mut [Self]) -> Result<()> {
+        let mut probe = MemoryProbe::default();
+        // The most threads come first, since they touch the pages.
+        for contender in contenders.iter_mut().rev() {
+            let on_cpu = || Ok(contender.pool.install(|| probe.bandwidth()));
+            let bandwidth = contender.gpu.map_or_else(on_cpu, Cuda::bandwidth)?;
+            contender.bandwidth = contender.is_timed().then_some(bandwidth);
+        }
+        Ok(())
     }
 }
 

@@ -34,10 +34,9 @@ pub(super) fn file_checksum(path: &Path, interrupt: &Interrupt) -> Result<String
     File::open(path).map_or(Ok(String::new()), |file| checksum(file, interrupt))
 }
 
-pub(super) fn check_is_no_stream(path: &Path) -> Result<()> {
+pub(crate) fn check_is_no_stream(path: &Path) -> Result<()> {
     if path.as_os_str() == "-" || path.metadata().is_ok_and(|found| !found.is_file()) {
-        let cause =
-            "a sweep reads only regular files, and no pipe or standard input; save it first";
+        let cause = "it is read more than once, so it must be a regular file, and no pipe or standard input; save it first";
         return Err(Error::input(path.to_string_lossy(), cause));
     }
     Ok(())

@@ -1,12 +1,13 @@
 //! Many instances, one record each. The command and Python's `sweep` are both built on [`Sweep`].
 
+mod archive;
 mod braces;
-mod gpus;
+
 mod key;
 mod options;
 mod record;
 mod request;
-mod size;
+
 mod store;
 mod summary;
 mod task;
@@ -15,6 +16,8 @@ mod worker;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
+pub(crate) use archive::Archive;
+pub(crate) use key::check_is_no_stream;
 pub use record::Record;
 pub use request::Request;
 pub(crate) use request::Shard;
@@ -85,13 +88,16 @@ impl Sweep {
         self.tasks.iter().filter_map(|task| self.done.get(&task.key()))
     }
 
-    /// Keeps the record of the pending `task`.
+    /// Keeps the record of the pending `task`. The file gets none of a device's fault, so resuming
+    /// tries again.
     ///
     /// # Errors
     ///
     /// If the file cannot be written.
-    pub fn add(&mut self, task: &Task, record: Record) -> Result<()> {
-        let written = self.store.as_mut().map_or(Ok(()), |store| store.add(&record));
+    pub fn add(&mut self, task: &Task, mut record: Record) -> Result<()> {
+        let is_lasting = !record.take_transience();
+        let written =
+            self.store.as_mut().filter(|_| is_lasting).map_or(Ok(()), |store| store.add(&record));
         self.done.insert(task.key(), record);
         written
     }
@@ -112,7 +118,7 @@ impl Sweep {
         let (large, small): (Vec<_>, Vec<_>) = self.pending().cloned().partition(Task::runs_alone);
         let devices: BTreeSet<&str> = large.iter().map(|task| task.device.as_str()).collect();
         for device in devices {
-            if let DeviceChoice::Cuda(ordinal) = device.parse()? {
+            if let DeviceChoice::Cuda(ordinal) = worker::claimed(device)? {
                 let unusable = |why| Error::Device(format!("cannot use {device}: {why}"));
                 Cuda::open(ordinal).map_err(unusable)?;
             }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::key::KEY_LENGTH;
+use super::options::VERSION;
 use super::task::Task;
 use crate::device::{Cpu, Cuda, DeviceChoice};
 use crate::engine::Report;
@@ -13,6 +14,9 @@ use crate::generate::spec_parameters;
 
 /// The version of the format. Columns may be added without raising it.
 const SCHEMA: u64 = 1;
+
+/// No column can have this name.
+const TRANSIENT: &str = "is transient";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Type {
@@ -33,6 +37,7 @@ const COLUMNS: &[(&str, Type)] = &[
     ("gap", Type::Number),
     ("seconds", Type::Number),
     ("read_seconds", Type::Number),
+    ("device_seconds", Type::Number),
     ("iterations", Type::Number),
     ("nodes", Type::Number),
     ("format", Type::Text),
@@ -85,6 +90,32 @@ impl Record {
         Self(record)
     }
 
+    /// From the `fields` of another experiment.
+    pub(super) fn of(fields: &impl Serialize, key: &str) -> Self {
+        let mut record = json!(fields).as_object().cloned().unwrap_or_default();
+        record
+            .values_mut()
+            .for_each(|value| *value = value.as_str().map_or_else(|| value.clone(), line));
+        let tail = [("version", json!(VERSION)), ("schema", json!(SCHEMA)), ("key", line(key))];
+        record.extend(tail.map(|(name, value)| (name.into(), value)));
+        Self(record)
+    }
+
+    pub(crate) fn columns(&self) -> Vec<String> {
+        self.0.keys().cloned().collect()
+    }
+
+    /// Marks a failure that says nothing about the run. The mark travels with it between processes.
+    pub(super) fn transient(mut self) -> Self {
+        self.0.insert(TRANSIENT.into(), true.into());
+        self
+    }
+
+    /// Removes that mark, and says whether it was there.
+    pub(super) fn take_transience(&mut self) -> bool {
+        self.0.remove(TRANSIENT).is_some()
+    }
+
     /// The columns before `status`, which are known before `instance` is run with these `methods`.
     pub(super) fn head(instance: &str, methods: &Task) -> Self {
         let mut head = Map::from_iter([("instance".into(), line(instance))]);
@@ -121,12 +152,12 @@ impl Record {
         self.0.get(column).and_then(Value::as_str).unwrap_or_default()
     }
 
-    pub(super) fn number(&self, column: &str) -> Option<f64> {
+    pub(crate) fn number(&self, column: &str) -> Option<f64> {
         self.0.get(column)?.as_f64()
     }
 
     /// The value in a column, as CSV has it.
-    pub(super) fn cell(&self, column: &str) -> String {
+    pub(crate) fn cell(&self, column: &str) -> String {
         match self.0.get(column) {
             Some(Value::Number(number)) => number.to_string(),
             _ => self.text(column).into(),

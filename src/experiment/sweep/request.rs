@@ -12,15 +12,15 @@ use serde_json::{Map, Value};
 use super::braces::{MAX_WORDS, expand};
 use super::key::file_checksum;
 use super::options::Options;
-use super::size::estimated_nonzeros;
 use super::task::{Instance, Task};
 use crate::engine::Job;
+use crate::engine::estimated_nonzeros;
 use crate::formats::ReadOptions;
 use crate::generate::is_spec;
 use crate::model::{Error, Interrupt, Result};
 
 /// A sweep, as the command line or Python gives it.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 pub struct Request {
     pub(crate) instances: Vec<String>,
     pub(crate) lower: Vec<String>,

@@ -7,13 +7,12 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use super::gpus::Claim;
 use super::key::{check_is_no_stream, checksum};
 use super::options::VERSION;
 use super::record::Record;
 use super::task::Task;
-use crate::device::{DeviceChoice, GPU_WORTHY};
-use crate::engine::{self, Job, Report, Settings, Status};
+use crate::device::{DeviceChoice, claim, claim_any};
+use crate::engine::{self, Job, Report, Status};
 use crate::files::Snapshot;
 use crate::formats::ReadOptions;
 use crate::generate::is_spec;
@@ -94,6 +93,9 @@ fn run(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Record>
         Ok(Ok(Report { status: Status::Interrupted, .. }) | Err(Error::Interrupted)) => {
             return Err(Error::Interrupted);
         }
+        Ok(Ok(Report { device_fault: Some(cause), .. }) | Err(Error::Device(cause))) => {
+            return Ok(Record::new(task, &key, Err(cause)).transient());
+        }
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(panic) => Err(describe_panic(&*panic)),
     };
@@ -111,31 +113,27 @@ fn report(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Repo
     if !task.runs_alone() {
         settings.threads = Some(1);
     }
-    let may_use_gpu =
-        task.device == "auto" && task.instance.estimated_nonzeros >= GPU_WORTHY as f64;
-    if let Some(claim) = (may_use_gpu || task.device == "cuda").then(Claim::take).flatten() {
-        let mut settings = settings.clone();
-        settings.device = DeviceChoice::Cuda(claim.ordinal);
-        match report_with(task, &settings, reading.clone()) {
-            Err(Error::Device(_)) if may_use_gpu => {}
-            outcome => return outcome,
-        }
+    (settings.device, settings.claims_gpu) = (claimed(&task.device)?, true);
+    let job = Job::start(&settings)?;
+    let problem = job.read(&task.instance.name, &reading)?;
+    // The search can use the memory of the snapshots.
+    drop(reading);
+    if task.options.solve { job.solve(&problem) } else { job.bound(&problem) }
+}
+
+/// What `device` means in this process, which claims any GPU that it names. `cuda` is any free one.
+pub(super) fn claimed(device: &str) -> Result<DeviceChoice> {
+    let choice = if device == "cuda" { DeviceChoice::Cuda(claim_any()) } else { device.parse()? };
+    if let DeviceChoice::Cuda(ordinal) = choice {
+        claim(ordinal);
     }
-    report_with(task, &settings, reading)
+    Ok(choice)
 }
 
 /// What a single run says of a file that does not exist, since that may be a mistyped spec.
 fn why_absent(instance: &str) -> Option<Error> {
     let is_absent = !is_spec(instance) && !Path::new(instance).exists();
     is_absent.then(|| engine::read(instance, &ReadOptions::default()).err()).flatten()
-}
-
-fn report_with(task: &Task, settings: &Settings, reading: ReadOptions) -> Result<Report> {
-    let job = Job::start(settings)?;
-    let problem = job.read(&task.instance.name, &reading)?;
-    // The search can use the memory of the snapshots.
-    drop(reading);
-    if task.options.solve { job.solve(&problem) } else { job.bound(&problem) }
 }
 
 /// The message of a caught panic.

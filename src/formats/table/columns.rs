@@ -156,6 +156,16 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Refuses the last record, if it has the `name` that spreadsheets give to their sums.
+    pub(in crate::formats) fn refuse_totals(&self, name: Option<Cell>) -> Result<()> {
+        let is_total = |name: &Cell| {
+            ["total", "totals", "sum", "grand total"].iter().any(|word| is_named(name.text, word))
+        };
+        let Some(Cell { text, .. }) = name.filter(is_total) else { return Ok(()) };
+        let cause = "seems to sum the records above; remove it, or if it is a name move it up";
+        Err(self.input.error_at(text, format!("{} {cause}", quoted(text))))
+    }
+
     /// Whether the first of `records` is data, though it begins like a comment.
     fn is_data(&self, mut records: Records<'a>) -> bool {
         let mut cells = Vec::new();

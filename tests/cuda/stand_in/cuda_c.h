@@ -98,5 +98,6 @@ inline unsigned __float_as_uint(float value) { return __builtin_bit_cast(unsigne
     }
 ATOMIC(atomicAnd, old & value)
 ATOMIC(atomicOr, old | value)
-ATOMIC(atomicMin, value < old ? value : old)
+ATOMIC(atomicAdd, old + value)
+ATOMIC(atomicMax, value > old ? value : old)
 ATOMIC(atomicInc, old >= value ? 0 : old + 1)

@@ -1,6 +1,8 @@
 // The driver's functions. Work is queued, and runs only when the host waits for it: the latest that
 // a GPU may run it, which exposes a missing wait.
 
+#include <fcntl.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -44,7 +46,7 @@ namespace {
 
 // NVIDIA's numbers.
 enum Status {
-    Success = 0, OutOfMemory = 2, StubLibrary = 34, NoDevice = 100, InvalidDevice = 101, IllegalAddress = 700, Unknown = 999,
+    Success = 0, OutOfMemory = 2, StubLibrary = 34, Unavailable = 46, NoDevice = 100, InvalidDevice = 101, IllegalAddress = 700, Unknown = 999,
 };
 enum Attribute { Multiprocessors = 16, CapabilityMajor = 75, CapabilityMinor = 76 };
 
@@ -52,6 +54,8 @@ using Work = std::vector<std::function<void()>>;
 
 struct Context {
     int retained = 0;
+    // In exclusive-process mode, the lock that keeps other processes out.
+    int lock = -1;
     // After a fault, every call in the context returns it.
     Status fault = Success;
 };
@@ -69,12 +73,32 @@ thread_local Context* current;
 thread_local bool capturing;
 std::map<void*, Stream> streams;
 std::set<void*> graphs, runnable_graphs;
+std::map<char*, size_t> pinned;
 std::map<std::string, uint64_t> counts;
 
 // Whether STAND_IN_FAIL, as `name:n`, says that this occurrence of `name` fails.
 bool must_fail(const std::string& name) {
     static const std::string failure = setting("FAIL", "");
     return name + ":" + std::to_string(++counts[name]) == failure;
+}
+
+// Which of the machine's cards a process sees under this number.
+int card_of(int device) { return std::stoi(setting("FIRST_CARD", "0")) + device; }
+
+// With STAND_IN_EXCLUSIVE, a folder of locks, a card takes the context of one process only.
+bool is_admitted(Context& context, int card) {
+    const std::string folder = setting("EXCLUSIVE", "");
+    if (folder.empty()) return true;
+    context.lock = open((folder + "/card" + std::to_string(card)).c_str(), O_CREAT | O_RDWR | O_CLOEXEC, 0600);
+    if (flock(context.lock, LOCK_EX | LOCK_NB) == 0) return true;
+    close(std::exchange(context.lock, -1));
+    return false;
+}
+
+void require_pinned(const void* address, size_t bytes) {
+    const auto after = pinned.upper_bound((char*)address);
+    require(after != pinned.begin() && (char*)address + bytes <= std::prev(after)->first + std::prev(after)->second,
+            "a copy through memory that is not pinned");
 }
 
 // What a function asks of its caller. Each includes those before it.
@@ -171,6 +195,7 @@ struct Report {
 
 API cuGetErrorString(int status, const char** text) {
     *text = status == OutOfMemory ? "out of memory"
+        : status == Unavailable ? "CUDA-capable device(s) is/are busy or unavailable"
         : status == IllegalAddress ? "an illegal memory access was encountered" : "unknown error";
     return Success;
 }
@@ -200,10 +225,24 @@ API cuDeviceGetAttribute(int* value, int attribute, int) {
     CALL(Initialised, *value = known.at(attribute));
 }
 
-API cuDevicePrimaryCtxRetain(Context** context, int device) { CALL(Initialised, (*context = &contexts.at(device))->retained++); }
+API cuDeviceGetUuid(char* uuid, int device) {
+    CALL(Initialised, memset(uuid, 0, 16); uuid[15] = card_of(device));
+}
+
+API cuDevicePrimaryCtxRetain(Context** context, int device) {
+    CALL(Initialised,
+         Context& own = contexts.at(device);
+         if (!own.retained && !is_admitted(own, card_of(device))) return Unavailable;
+         counts["contexts_on_" + std::to_string(device)]++;
+         (*context = &own)->retained++;
+         return Success);
+}
 
 API cuDevicePrimaryCtxRelease_v2(int device) {
-    CALL(Initialised, require(contexts.at(device).retained-- > 0, "a release of a context that is not retained"));
+    CALL(Initialised,
+         Context& own = contexts.at(device);
+         require(own.retained-- > 0, "a release of a context that is not retained");
+         if (!own.retained) close(std::exchange(own.lock, -1)));
 }
 
 API cuCtxSetCurrent(Context* context) { CALL(Initialised, current = context); }
@@ -245,16 +284,26 @@ API cuMemcpyDtoDAsync_v2(uintptr_t to, uintptr_t from, size_t bytes, void* strea
     CALL(AContext, enqueue(stream, [=] { memcpy(host_writes(to, bytes), host_reads(from, bytes), bytes); }));
 }
 
+API cuMemHostAlloc(char** address, size_t bytes, unsigned) { CALL(NoCapture, pinned[*address = new char[bytes]] = bytes); }
+
+// Pinned memory is read when the copy runs, and not when it is queued.
 API cuMemcpyHtoDAsync_v2(uintptr_t to, const char* from, size_t bytes, void* stream) {
     CALL(NoCapture,
+         require_pinned(from, bytes);
          counts["uploaded_bytes"] += bytes;
-         enqueue(stream, [=, staged = std::string(from, bytes)] { memcpy(host_writes(to, bytes), staged.data(), bytes); }));
+         enqueue(stream, [=] { memcpy(host_writes(to, bytes), from, bytes); }));
 }
 
+// STAND_IN_CORRUPT, as `n:byte`, fills the nth download with that byte.
 API cuMemcpyDtoHAsync_v2(void* to, uintptr_t from, size_t bytes, void* stream) {
+    static const std::string corrupt = setting("CORRUPT", "0:0");
     CALL(NoCapture,
+         require_pinned(to, bytes);
          counts["downloaded_bytes"] += bytes;
-         enqueue(stream, [=] { memcpy(to, host_reads(from, bytes), bytes); }));
+         enqueue(stream, [=, is_corrupt = counts["cuMemcpyDtoHAsync_v2"] == std::stoull(corrupt)] {
+             memcpy(to, host_reads(from, bytes), bytes);
+             if (is_corrupt) memset(to, std::stoi(corrupt.substr(corrupt.find(':') + 1)), bytes);
+         }));
 }
 
 API cuModuleLoadData(std::set<std::string>** module, const char* ptx) {
@@ -267,7 +316,9 @@ API cuModuleGetFunction(Kernel** kernel, std::set<std::string>* module, const ch
          *kernel = &kernels()[name]);
 }
 
-API cuOccupancyMaxActiveBlocksPerMultiprocessor(int* blocks, Kernel*, int, size_t) { CALL(AContext, *blocks = 1); }
+API cuOccupancyMaxActiveBlocksPerMultiprocessor(int* blocks, Kernel*, int, size_t) {
+    CALL(AContext, *blocks = std::stoi(setting("OCCUPANCY", "1")));
+}
 
 API cuLaunchKernel(Kernel* kernel, unsigned blocks, unsigned blocks_y, unsigned blocks_z, unsigned threads,
                    unsigned threads_y, unsigned threads_z, unsigned shared_bytes, void* stream,

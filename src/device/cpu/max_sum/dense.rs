@@ -3,7 +3,7 @@
 use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
 
-use super::method::{FLOOR, Messages};
+use super::method::{Messages, send_three};
 use crate::device::cpu::dense::DenseLayout;
 use crate::device::cpu::layout::{Kernel, Layout, SavedSums};
 use crate::device::cpu::shards::{split_off, sweep, zeros};
@@ -36,15 +36,7 @@ fn send<S: Simd>(
     let limit = mask32x16::from_bitmask(simd, occupied.into())
         .select(Lanes::splat(simd, MAX_BELIEF), Lanes::splat(simd, 0.0));
     let [x, y, z] = messages;
-    let old = [x.sweep_load(simd), y.sweep_load(simd), z.sweep_load(simd)];
-    let prices = [old[0] - beliefs[0], old[1] - beliefs[1], old[2] - beliefs[2]];
-    let mut new = old;
-    for axis in 0..3 {
-        let offer = prices[(axis + 1) % 3].min(prices[(axis + 2) % 3]).max(FLOOR).min(limit);
-        new[axis] = old[axis] * damping + offer * (1.0 - damping);
-        messages[axis].store(new[axis]);
-    }
-    new
+    send_three(&mut [x, y, z], beliefs, limit, damping)
 }
 
 impl Messages for DenseMessages<'_> {

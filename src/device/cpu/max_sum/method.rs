@@ -2,16 +2,37 @@
 
 use fearless_simd::prelude::*;
 
-use crate::device::MaxSum;
 use crate::device::cpu::layout::{Group, Kernel, Layout};
+use crate::device::cpu::repair::{ColumnSet, repair};
 use crate::device::cpu::resident::Resident;
-use crate::device::cpu::shards::zeros;
-use crate::device::cpu::simd::{Block, LANES, Slots, with_simd};
+use crate::device::{MaxSum, Noise};
+
+use crate::device::cpu::simd::{Block, Lanes, Slots, with_simd};
 use crate::device::matrix::MAX_BELIEF;
-use crate::model::{Result, Run};
+use crate::model::{Col, Result, Run};
 
 /// Stands for zero in a message, which would otherwise decay into slow subnormal numbers.
 pub(super) const FLOOR: f32 = 1e-20;
+
+/// Updates the `messages` of rows with three columns, given those columns' `beliefs`.
+#[inline(always)]
+pub(super) fn send_three<S: Simd>(
+    messages: &mut [&mut Block; 3],
+    beliefs: [Lanes<S>; 3],
+    limit: Lanes<S>,
+    damping: f32,
+) -> [Lanes<S>; 3] {
+    let (simd, [x, y, z]) = (limit.simd, &*messages);
+    let old = [x.sweep_load(simd), y.sweep_load(simd), z.sweep_load(simd)];
+    let prices = [old[0] - beliefs[0], old[1] - beliefs[1], old[2] - beliefs[2]];
+    let mut new = old;
+    for axis in 0..3 {
+        let offer = prices[(axis + 1) % 3].min(prices[(axis + 2) % 3]).max(FLOOR).min(limit);
+        new[axis] = old[axis] * damping + offer * (1.0 - damping);
+        messages[axis].store(new[axis]);
+    }
+    new
+}
 
 /// A message from each row to each of its columns.
 pub(super) trait Messages {
@@ -34,8 +55,7 @@ pub(super) struct CpuMaxSum<'a, L, M> {
 
 impl<'a, L: Layout, M: Messages> CpuMaxSum<'a, L, M> {
     pub(super) fn new(matrix: &'a Resident<'a, L>, messages: M) -> Self {
-        let [costs, beliefs] = [matrix.layout.column_blocks(); 2].map(zeros);
-        Self { matrix, messages, costs, beliefs, damping: 0.0 }
+        Self { matrix, messages, costs: Vec::new(), beliefs: Vec::new(), damping: 0.0 }
     }
 
     fn iterate<S: Simd>(&mut self, simd: S, reinforcement: f32) {
@@ -56,16 +76,15 @@ impl<'a, L: Layout, M: Messages> CpuMaxSum<'a, L, M> {
 }
 
 impl<L: Layout, M: Messages> MaxSum for CpuMaxSum<'_, L, M> {
-    fn restart(&mut self, costs: &[f32], damping: f32) -> Result<()> {
+    fn restart(&mut self, noise: Noise, damping: f32) -> Result<()> {
+        let Resident { problem, scaling, .. } = self.matrix;
+        let factor = scaling.max_sum_factor(problem);
+        let cost = |column| scaling.cost(problem, column) * factor * noise.factor(column);
+        // Padding reads a slot without a column, which must never be the cheapest way to cover a row.
+        self.costs = self.matrix.by_column(MAX_BELIEF, cost);
+        self.beliefs = self.matrix.by_column(-MAX_BELIEF, |column| -cost(column));
         self.damping = damping;
         self.messages.clear();
-        // Padding reads a slot without a column, which must never be the cheapest way to cover a row.
-        self.costs.fill(Block([MAX_BELIEF; LANES]));
-        self.beliefs.fill(Block([-MAX_BELIEF; LANES]));
-        for (column, &cost) in self.matrix.problem.columns().keys().zip(costs) {
-            let slot = self.matrix.layout.column_slot(column);
-            (*self.costs.slot_mut(slot), *self.beliefs.slot_mut(slot)) = (cost, -cost);
-        }
         Ok(())
     }
 
@@ -78,5 +97,11 @@ impl<L: Layout, M: Messages> MaxSum for CpuMaxSum<'_, L, M> {
 
     fn beliefs(&mut self) -> Result<Vec<f32>> {
         Ok(self.matrix.export_columns(&self.beliefs))
+    }
+
+    fn cover(&mut self) -> Result<Vec<Col>> {
+        let (Resident { problem, layout, scaling, .. }, beliefs) = (self.matrix, &self.beliefs);
+        let is_believed = |column| beliefs.slot(layout.column_slot(column)) > 0.0;
+        Ok(repair(problem, scaling, ColumnSet::of(problem.column_count(), is_believed), &[]))
     }
 }

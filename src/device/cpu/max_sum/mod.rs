@@ -2,10 +2,12 @@
 
 mod dense;
 mod method;
+mod points;
 mod sliced;
 
 use self::dense::DenseMessages;
 use self::method::CpuMaxSum;
+use self::points::PointMessages;
 use self::sliced::SlicedMessages;
 use super::dense::DenseLayout;
 use super::layout::Layout;
@@ -23,7 +25,11 @@ pub(super) trait MaxSumLayout: Layout + Sized {
 
 impl MaxSumLayout for SlicedLayout {
     fn max_sum<'a>(matrix: &'a Resident<Self>) -> Result<Box<dyn MaxSum + 'a>> {
-        Ok(Box::new(CpuMaxSum::new(matrix, SlicedMessages::new(&matrix.layout, matrix.problem)?)))
+        let Resident { layout, problem, .. } = matrix;
+        Ok(match problem.points().filter(|points| points.axes().len() == 3) {
+            Some(points) => Box::new(CpuMaxSum::new(matrix, PointMessages::new(layout, points))),
+            None => Box::new(CpuMaxSum::new(matrix, SlicedMessages::new(layout, problem)?)),
+        })
     }
 }
 

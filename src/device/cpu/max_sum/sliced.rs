@@ -9,7 +9,7 @@ use crate::device::cpu::lists::{Gather, Lists, blocks_for};
 use crate::device::cpu::shards::{split_off, sweep, zeros};
 use crate::device::cpu::simd::{Block, LANES, Lanes, Slots};
 use crate::device::cpu::sliced::SlicedLayout;
-use crate::device::layout::Slice;
+use crate::device::cpu::slices::Slice;
 use crate::device::matrix::MAX_BELIEF;
 use crate::model::{Col, Error, MAX_INDEX, Problem, Result};
 

@@ -6,7 +6,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use cudarc::driver::result::{self, stream::StreamKind};
 use cudarc::driver::sys::{self, CUdevice_attribute as Attribute};
 
+use super::arena::Arena;
 use super::error::During;
+use super::staging::Staging;
 use crate::model::{Error, Result};
 
 pub(in crate::device) struct Gpu {
@@ -23,6 +25,8 @@ pub(super) struct Queue {
     context: sys::CUcontext,
     pub(super) stream: sys::CUstream,
     pub(super) modules: HashMap<&'static str, sys::CUmodule>,
+    pub(super) arena: Arena,
+    pub(super) staging: Staging,
 }
 
 // SAFETY: the handles serve any thread on which their context is current, as `Gpu::queue` makes it.
@@ -54,11 +58,13 @@ impl Gpu {
         let context = unsafe { result::primary_ctx::retain(device) }.during(OPENING)?;
         // SAFETY: the context is retained.
         let stream = unsafe { result::ctx::set_current(context) }
-            .and_then(|()| result::stream::create(StreamKind::NonBlocking))
+            .and_then(|()| result::stream::create(StreamKind::NonBlocking));
+        let (stream, staging) = (stream.during(OPENING))
+            .and_then(|stream| Ok((stream, Staging::new(stream)?)))
             // SAFETY: nothing will use the context that we retained.
-            .inspect_err(|_| _ = unsafe { result::primary_ctx::release(device) })
-            .during(OPENING)?;
-        let queue = Mutex::new(Queue { context, stream, modules: HashMap::new() });
+            .inspect_err(|_| _ = unsafe { result::primary_ctx::release(device) })?;
+        let (modules, arena) = (HashMap::new(), Arena::new(stream));
+        let queue = Mutex::new(Queue { context, stream, modules, arena, staging });
         Ok(Self { ordinal, model, capability, multiprocessors, queue })
     }
 

@@ -21,6 +21,42 @@ pub(in crate::device) struct Module {
     pub(in crate::device) ptx: &'static str,
 }
 
+impl Module {
+    pub(in crate::device) fn load(self, gpu: &Gpu) -> Result<()> {
+        self.loaded(&mut *gpu.queue()?).map(drop)
+    }
+
+    fn loading(self) -> String {
+        format!("loading the kernels of {}", self.name)
+    }
+
+    fn loaded(self, queue: &mut Queue) -> Result<sys::CUmodule> {
+        Ok(match queue.modules.entry(self.name) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => {
+                let ptx = c_string(self.ptx.into());
+                // SAFETY: the image is PTX that ends in a NUL.
+                let loaded = unsafe { result::module::load_data(ptx.as_ptr().cast()) };
+                *entry.insert(loaded.during(&self.loading())?)
+            }
+        })
+    }
+
+    /// Queues one of its kernels with a thread for each of so many `items`, if there is room.
+    pub(in crate::device) fn start(
+        self,
+        gpu: &'static Gpu,
+        (kernel, items): (&str, usize),
+        arguments: (impl Pod, impl Pod),
+    ) -> Result<()> {
+        Launch::new(gpu, (self, kernel), items.div_ceil(BLOCK), arguments)?.start()
+    }
+}
+
+fn c_string(text: String) -> CString {
+    CString::new(text).expect("PTX and its names hold no NUL")
+}
+
 /// The kernels of one file in kernels/. The path is from the caller, in src/device/cuda/.
 macro_rules! module {
     ($name:literal) => {
@@ -49,19 +85,9 @@ impl Launch {
         blocks: usize,
         (first, second): (A, B),
     ) -> Result<Self> {
-        let doing = format!("loading the kernels of {}", module.name);
-        let text = |text: String| CString::new(text).expect("PTX and its names hold no NUL");
-        let mut queue = gpu.queue()?;
-        let loaded = match queue.modules.entry(module.name) {
-            Entry::Occupied(entry) => *entry.get(),
-            Entry::Vacant(entry) => {
-                let ptx = text(module.ptx.into());
-                // SAFETY: the image is PTX that ends in a NUL.
-                let loaded = unsafe { result::module::load_data(ptx.as_ptr().cast()) };
-                *entry.insert(loaded.during(&doing)?)
-            }
-        };
-        let name = text(format!("{}_{kernel}", module.name));
+        let (doing, mut queue) = (module.loading(), gpu.queue()?);
+        let loaded = module.loaded(&mut queue)?;
+        let name = c_string(format!("{}_{kernel}", module.name));
         // SAFETY: modules are never unloaded.
         let function = unsafe { result::module::get_function(loaded, name) }.during(&doing)?;
         // SAFETY: as above.

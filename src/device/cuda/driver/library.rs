@@ -10,12 +10,13 @@ use super::gpu::Gpu;
 use crate::model::{Error, Result};
 
 /// Every function that we call.
-const FUNCTIONS: [&str; 29] = [
+const FUNCTIONS: [&str; 31] = [
     "cuCtxSetCurrent",
     "cuDeviceGet",
     "cuDeviceGetAttribute",
     "cuDeviceGetCount",
     "cuDeviceGetName",
+    "cuDeviceGetUuid",
     "cuDevicePrimaryCtxRelease_v2",
     "cuDevicePrimaryCtxRetain",
     "cuDriverGetVersion",
@@ -29,6 +30,7 @@ const FUNCTIONS: [&str; 29] = [
     "cuMemAlloc_v2",
     "cuMemFree_v2",
     "cuMemGetInfo_v2",
+    "cuMemHostAlloc",
     "cuMemcpyDtoDAsync_v2",
     "cuMemcpyDtoHAsync_v2",
     "cuMemcpyHtoDAsync_v2",
@@ -79,14 +81,20 @@ impl Driver {
         }
     }
 
+    /// Whether its library is there at all.
+    pub(in crate::device) fn is_installed() -> bool {
+        // SAFETY: this runs the initialisers of NVIDIA's library, which ask nothing of us.
+        unsafe { sys::is_culib_present() }
+    }
+
     fn load() -> Result<Self> {
         let unavailable = |reason: String| Err(Error::Device(reason));
         let too_old = |evidence: String| {
             let needed = format!("{} (driver 520) or newer is needed", Version::OLDEST);
             unavailable(format!("the NVIDIA driver is too old: it {evidence}, and {needed}"))
         };
-        // SAFETY: this runs the initialisers of NVIDIA's library, which ask nothing of us.
-        let Some(library) = (unsafe { sys::is_culib_present().then(|| sys::culib()) }) else {
+        // SAFETY: it is there, and its initialisers have run.
+        let Some(library) = Self::is_installed().then(|| unsafe { sys::culib() }) else {
             let library = if cfg!(windows) { "nvcuda.dll" } else { "libcuda.so.1" };
             return unavailable(format!("no NVIDIA driver was found ({library})"));
         };
@@ -124,6 +132,13 @@ impl Driver {
 
     pub(in crate::device) fn gpu_count(&self) -> u32 {
         self.gpus.len() as u32
+    }
+
+    /// What tells a GPU from the machine's others, whatever its number here. It opens none.
+    pub(in crate::device) fn uuid(&self, ordinal: u32) -> Option<u128> {
+        self.gpus.get(ordinal as usize)?;
+        let uuid = result::device::get(ordinal as i32).and_then(result::device::get_uuid).ok()?;
+        Some(u128::from_be_bytes(bytemuck::cast(uuid.bytes)))
     }
 
     /// A failure is not remembered: a GPU that is busy or full may not be so next time.

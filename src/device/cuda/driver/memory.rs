@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::marker::PhantomData;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use cudarc::driver::result;
 
 use super::error::During;
@@ -35,41 +35,33 @@ pub(in crate::device) struct Buffer<T> {
     item: PhantomData<T>,
 }
 
+/// The driver refuses an empty allocation.
+fn bytes<T>(length: usize) -> usize {
+    length.max(1) * size_of::<T>()
+}
+
 impl<T: Pod> Buffer<T> {
     /// Its contents are whatever was there before.
-    fn allocate(gpu: &'static Gpu, length: usize) -> Result<Self> {
-        // The driver refuses an empty allocation.
-        let bytes = length.max(1) * size_of::<T>();
-        let _queue = gpu.queue()?;
-        // SAFETY: the context is current, and each caller fills the memory.
-        let address = unsafe { result::malloc_sync(bytes) }
-            .during(&format!("allocating {:.1} MB on the GPU", bytes as f64 / 1e6))?;
+    pub(in crate::device) fn unwritten(gpu: &'static Gpu, length: usize) -> Result<Self> {
+        let address = gpu.queue()?.arena.take(bytes::<T>(length))?;
         Ok(Self { gpu, address, length, item: PhantomData })
     }
 
     pub(in crate::device) fn zeros(gpu: &'static Gpu, length: usize) -> Result<Self> {
-        let buffer = Self::allocate(gpu, length)?;
+        let buffer = Self::unwritten(gpu, length)?;
         buffer.clear()?;
         Ok(buffer)
     }
 
     pub(in crate::device) fn from(gpu: &'static Gpu, items: &[T]) -> Result<Self> {
-        Self::joined(gpu, &[items])
-    }
-
-    /// The `parts`, one after another.
-    pub(in crate::device) fn joined(gpu: &'static Gpu, parts: &[&[T]]) -> Result<Self> {
-        let buffer = Self::allocate(gpu, parts.iter().map(|part| part.len()).sum())?;
-        let mut first = 0;
-        for part in parts {
-            buffer.upload(first, part)?;
-            first += part.len();
-        }
+        let buffer = Self::unwritten(gpu, items.len())?;
+        // SAFETY: the buffer has room for the items.
+        unsafe { gpu.queue()?.staging.upload(buffer.address, cast_slice(items)) }?;
         Ok(buffer)
     }
 
     pub(in crate::device) fn duplicate(&self) -> Result<Self> {
-        let copy = Self::allocate(self.gpu, self.length)?;
+        let copy = Self::unwritten(self.gpu, self.length)?;
         copy.copy_from(self)?;
         Ok(copy)
     }
@@ -84,7 +76,7 @@ impl<T: Pod> Buffer<T> {
 
     pub(in crate::device) fn clear(&self) -> Result<()> {
         let queue = self.gpu.queue()?;
-        let bytes = self.length.max(1) * size_of::<T>();
+        let bytes = bytes::<T>(self.length);
         // SAFETY: that many bytes were allocated.
         unsafe { result::memset_d8_async(self.address, 0, bytes, queue.stream) }
             .during("clearing memory")
@@ -96,44 +88,34 @@ impl<T: Pod> Buffer<T> {
             return Ok(());
         }
         let (queue, bytes) = (self.gpu.queue()?, self.length * size_of::<T>());
-        // SAFETY: both have that many bytes, and dropping either waits for the copy.
+        // SAFETY: both have that many bytes, and neither is freed before the copy is done.
         unsafe { result::memcpy_dtod_async(self.address, other.address, bytes, queue.stream) }
             .during("copying on the GPU")
     }
 
-    /// Overwrites the items from `first` on.
-    pub(in crate::device) fn upload(&self, first: usize, items: &[T]) -> Result<()> {
-        assert!(first + items.len() <= self.length);
-        if items.is_empty() {
-            return Ok(());
-        }
-        let (queue, target) = (self.gpu.queue()?, self.address + (first * size_of::<T>()) as u64);
-        // SAFETY: the range was checked, and `items` is borrowed until the wait is over.
-        unsafe { result::memcpy_htod_async(target, items, queue.stream) }.during("uploading")?;
-        queue.wait()
-    }
-
     /// The items, once all work so far is done.
     pub(in crate::device) fn download(&self) -> Result<Vec<T>> {
-        let mut items = vec![T::zeroed(); self.length];
-        let queue = self.gpu.queue()?;
-        if !items.is_empty() {
-            // SAFETY: the lengths agree, any bytes are valid, and `items` outlives the wait.
-            unsafe { result::memcpy_dtoh_async(&mut items, self.address, queue.stream) }
-                .during("reading results back")?;
-        }
-        queue.wait()?;
+        self.download_from(0)
+    }
+
+    /// Likewise the last item.
+    pub(in crate::device) fn last(&self) -> Result<T> {
+        Ok(self.download_from(self.length - 1)?[0])
+    }
+
+    fn download_from(&self, first: usize) -> Result<Vec<T>> {
+        let mut items = vec![T::zeroed(); self.length - first];
+        let source = self.address + (first * size_of::<T>()) as u64;
+        // SAFETY: the buffer holds that many items from there on.
+        unsafe { self.gpu.queue()?.staging.download(source, cast_slice_mut(&mut items)) }?;
         Ok(items)
     }
 }
 
 impl<T> Drop for Buffer<T> {
-    /// Errors go unreported: after a fault every call fails, and the first has said why.
     fn drop(&mut self) {
-        if let Ok(queue) = self.gpu.queue() {
-            _ = queue.wait();
-            // SAFETY: the allocation is ours, and no work on it is left.
-            _ = unsafe { result::free_sync(self.address) };
+        if let Ok(mut queue) = self.gpu.queue() {
+            queue.arena.give_back(self.address, bytes::<T>(self.length));
         }
     }
 }

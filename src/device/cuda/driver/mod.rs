@@ -5,11 +5,13 @@
 
 #![expect(unsafe_code, reason = "the driver has a C interface")]
 
+mod arena;
 mod error;
 mod gpu;
 mod launch;
 mod library;
 mod memory;
+mod staging;
 
 pub(super) use gpu::Gpu;
 pub(super) use launch::{GraphLoop, Launch, Module, module};

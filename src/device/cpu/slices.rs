@@ -1,49 +1,50 @@
-//! The sliced layout: `H` lists of similar length interleaved, so that one vector or warp walks
+//! The sliced layout: `LANES` lists of similar length interleaved, so that one vector walks
 //! them in step.
 
 use rayon::prelude::*;
 
 use super::order::{Order, WINDOW};
+use super::simd::LANES;
 use crate::model::{Id, Pattern};
 
-/// `H` consecutive slots.
+/// `LANES` consecutive slots.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::device) struct Slice {
+pub(super) struct Slice {
     /// Where its first entries are in [`Sliced::indices`].
-    pub(in crate::device) start: u32,
+    pub(super) start: u32,
     /// How many entries of each list are interleaved.
-    pub(in crate::device) depth: u32,
+    pub(super) depth: u32,
     /// Where its lengths are in [`Sliced::reciprocals`].
-    pub(in crate::device) lengths: u32,
-    /// If a list is longer than `depth`: the first of this slice's `H` lists in [`Sliced::tails`].
-    pub(in crate::device) tails: Option<u32>,
+    pub(super) lengths: u32,
+    /// If a list is longer than `depth`: the first of this slice's `LANES` lists in [`Sliced::tails`].
+    pub(super) tails: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
-pub(in crate::device) struct Sliced<const H: usize> {
-    pub(in crate::device) slices: Vec<Slice>,
+pub(super) struct Sliced {
+    pub(super) slices: Vec<Slice>,
     /// The next entry of each list in a slice, or padding.
-    pub(in crate::device) indices: Vec<[u32; H]>,
+    pub(super) indices: Vec<[u32; LANES]>,
     /// One over the length of each list in a slice, or zero. Neighbours that are alike share one.
-    pub(in crate::device) reciprocals: Vec<[f32; H]>,
+    pub(super) reciprocals: Vec<[f32; LANES]>,
     /// What long lists have beyond their slice's depth, with [`Self::tail_starts`] to divide it.
-    pub(in crate::device) tails: Vec<u32>,
-    pub(in crate::device) tail_starts: Vec<u32>,
+    pub(super) tails: Vec<u32>,
+    pub(super) tail_starts: Vec<u32>,
 }
 
-impl<const H: usize> Sliced<H> {
+impl Sliced {
     /// Lays `pattern` out in `order`. `index` says what to store for an entry of a list, and
     /// `depth` how far to interleave lists of the given descending lengths.
-    pub(in crate::device) fn new<K: Id, V: Id>(
+    pub(super) fn new<K: Id, V: Id>(
         pattern: &Pattern<K, V>,
         order: &Order,
         index: impl Fn(K, V) -> u32 + Sync,
         padding: u32,
-        depth: impl Fn(&[usize; H]) -> usize,
+        depth: impl Fn(&[usize; LANES]) -> usize,
     ) -> Self {
-        const { assert!(WINDOW.is_multiple_of(H)) };
+        const { assert!(WINDOW.is_multiple_of(LANES)) };
         let mut sliced = Self {
-            slices: Vec::with_capacity(pattern.len().div_ceil(H)),
+            slices: Vec::with_capacity(pattern.len().div_ceil(LANES)),
             indices: Vec::new(),
             reciprocals: Vec::new(),
             tails: Vec::new(),
@@ -51,15 +52,21 @@ impl<const H: usize> Sliced<H> {
         };
         let (mut start, mut previous) = (0, None);
         let sequence: Vec<K> = order.lists(pattern.len());
-        for lists in sequence.chunks(H) {
-            let lengths = std::array::from_fn(|lane| {
-                lists.get(lane).map_or(0, |&list| pattern.span(list).len())
-            });
+        let measured = sequence.par_chunks(LANES).with_min_len(WINDOW).map(|lists| {
+            std::array::from_fn(|lane| {
+                lists.get(lane).map_or(0, |&list| pattern.span(list).len() as u32)
+            })
+        });
+        for (lists, lengths) in sequence.chunks(LANES).zip(measured.collect::<Vec<[u32; LANES]>>())
+        {
             if previous.replace(lengths) != Some(lengths) {
                 sliced.reciprocals.push(
                     lengths.map(|length| if length == 0 { 0.0 } else { 1.0 / length as f32 }),
                 );
             }
+            let mut lengths = lengths.map(|length| length as usize);
+            // They descend, unless the slice spans two windows.
+            lengths.sort_unstable_by(|a, b| b.cmp(a));
             let depth = depth(&lengths);
             let tails =
                 (lengths[0] > depth).then(|| sliced.push_tails(pattern, lists, depth, &index));
@@ -68,9 +75,9 @@ impl<const H: usize> Sliced<H> {
             start += depth;
         }
 
-        sliced.indices = vec![[0; H]; start];
+        sliced.indices = vec![[0; LANES]; start];
         let mut rest = sliced.indices.as_mut_slice();
-        let windows: Vec<_> = (sliced.slices.chunks(WINDOW / H))
+        let windows: Vec<_> = (sliced.slices.chunks(WINDOW / LANES))
             .map(|slices| {
                 let size: usize = slices.iter().map(|slice| slice.depth as usize).sum();
                 (slices, rest.split_off_mut(..size).expect("the depths add up"))
@@ -78,13 +85,13 @@ impl<const H: usize> Sliced<H> {
             .collect();
         windows.into_par_iter().zip(sequence.par_chunks(WINDOW)).for_each(
             |((slices, indices), lists)| {
-                indices.fill([padding; H]);
+                indices.fill([padding; LANES]);
                 for (slot, &list) in lists.iter().enumerate() {
-                    let slice = slices[slot / H];
+                    let slice = slices[slot / LANES];
                     let levels = &mut indices[(slice.start - slices[0].start) as usize..]
                         [..slice.depth as usize];
                     for (level, &entry) in levels.iter_mut().zip(&pattern[list]) {
-                        level[slot % H] = index(list, entry);
+                        level[slot % LANES] = index(list, entry);
                     }
                 }
             },
@@ -100,7 +107,7 @@ impl<const H: usize> Sliced<H> {
         index: impl Fn(K, V) -> u32,
     ) -> u32 {
         let first = self.tail_starts.len() as u32 - 1;
-        for lane in 0..H {
+        for lane in 0..LANES {
             if let Some(&list) = lists.get(lane) {
                 self.tails
                     .extend(pattern[list].iter().skip(depth).map(|&entry| index(list, entry)));
@@ -112,12 +119,12 @@ impl<const H: usize> Sliced<H> {
 
     /// The interleaved entries of `slice`.
     #[inline(always)]
-    pub(in crate::device) fn levels(&self, slice: Slice) -> &[[u32; H]] {
+    pub(super) fn levels(&self, slice: Slice) -> &[[u32; LANES]] {
         &self.indices[slice.start as usize..][..slice.depth as usize]
     }
 
     #[inline(always)]
-    pub(in crate::device) fn tail(&self, tail: usize) -> &[u32] {
+    pub(super) fn tail(&self, tail: usize) -> &[u32] {
         &self.tails[self.tail_starts[tail] as usize..self.tail_starts[tail + 1] as usize]
     }
 }

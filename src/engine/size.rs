@@ -5,7 +5,7 @@ use std::fs;
 use crate::generate::{is_spec, spec_parameters};
 
 /// About how many nonzeros `instance` has. Only the choice of threads and GPU depends on it.
-pub(super) fn estimated_nonzeros(instance: &str) -> f64 {
+pub(crate) fn estimated_nonzeros(instance: &str) -> f64 {
     /// Between plain text and compressed.
     const BYTES_PER_NONZERO: f64 = 3.0;
     if !is_spec(instance) {

@@ -1,0 +1,143 @@
+//! Where each row and column lies in the sliced layout's vectors.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use crate::model::{Col, Id, Pattern, Points, Problem, Row};
+
+/// Lists are sorted by length within windows of this many: padding stays near 2%, and neighbours
+/// stay near each other in memory.
+pub(super) const WINDOW: usize = 1024;
+
+/// Which slot each list has. There are as many slots as lists, and the lines along one axis keep
+/// their range of them.
+#[derive(Clone, Debug)]
+pub(super) struct Order {
+    /// Empty if no list moves.
+    slots: Vec<u32>,
+}
+
+impl Order {
+    /// The orders of the rows and of the columns.
+    pub(super) fn of(problem: &Problem) -> (Self, Self) {
+        /// A vector over more columns than this outgrows a core's own cache.
+        const MANY: usize = 1 << 19;
+        /// One over this many rows or columns stays in it, beside all that streams past.
+        const NEAR: usize = 1 << 16;
+        let (rows, columns) = (problem.rows(), problem.columns());
+        let (mut by_row, mut by_column) = match problem.points() {
+            _ if columns.len() <= MANY => (keys(rows), keys(columns)),
+            Some(points) if points.axes().len() == 3 => in_tiles(problem, points, NEAR),
+            _ => (in_bands(problem, NEAR), keys(columns)),
+        };
+        match problem.points() {
+            Some(points) => (0..points.axes().len())
+                .for_each(|axis| by_length(columns, &mut by_column[points.lines_along(axis)])),
+            None => by_length(columns, &mut by_column),
+        }
+
+        by_length(rows, &mut by_row);
+        (Self::of_sequence(&by_row), Self::of_sequence(&by_column))
+    }
+
+    fn of_sequence<K: Id>(sequence: &[K]) -> Self {
+        let inverse = || inverse(sequence.len(), |slot| sequence[slot].index());
+        Self { slots: if sequence.is_sorted() { Vec::new() } else { inverse() } }
+    }
+
+    #[inline]
+    pub(super) fn slot(&self, list: impl Id) -> usize {
+        self.slots.get(list.index()).map_or(list.index(), |&slot| slot as usize)
+    }
+
+    /// All `count` lists, slot by slot.
+    pub(super) fn lists<K: Id>(&self, count: usize) -> Vec<K> {
+        let lists = inverse(count, |list| self.slot(K::new(list)));
+        lists.into_iter().map(|list| K::new(list as usize)).collect()
+    }
+}
+
+/// So many items are worth a thread's while.
+pub(super) const CHUNK: usize = 1 << 14;
+
+fn keys<K: Id, V: Id>(pattern: &Pattern<K, V>) -> Vec<K> {
+    (0..pattern.len()).into_par_iter().with_min_len(CHUNK).map(K::new).collect()
+}
+
+fn inverse(count: usize, permutation: impl Fn(usize) -> usize + Sync) -> Vec<u32> {
+    let indices = (0..count).into_par_iter().with_min_len(CHUNK);
+    let inverse: Vec<_> = indices.clone().map(|_| AtomicU32::new(0)).collect();
+    indices.for_each(|index| inverse[permutation(index)].store(index as u32, Relaxed));
+    inverse.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+/// Longest first, within each window of the `sequence` of lists.
+fn by_length<K: Id, V: Id>(pattern: &Pattern<K, V>, sequence: &mut [K]) {
+    let length = |&list: &K| Reverse(pattern.span(list).len());
+    sequence.par_chunks_mut(WINDOW).for_each(|window| window.sort_by_key(length));
+}
+
+/// The rows by their last column: points by all their coordinates but the last.
+fn by_last(problem: &Problem) -> Vec<Row> {
+    let last = |row| problem.rows()[row].last().map_or(0, |column| column.index());
+    sorted(keys(problem.rows()), problem.column_count(), last)
+}
+
+/// The rows by the `band` of columns that their first lies in, and then by their last.
+fn in_bands(problem: &Problem, band: usize) -> Vec<Row> {
+    let first = |row| problem.rows()[row].first().map_or(0, |column| column.index());
+    sorted(by_last(problem), problem.column_count().div_ceil(band), |row| first(row) / band)
+}
+
+/// Points by tile of y and z, about `size` to a tile, and then by x and y. The lines along x go by
+/// tile too, and the others by the row or column of tiles that they cross. Each sweep then gathers
+/// from one tile, or from a few places that move steadily, however the input was shuffled.
+fn in_tiles(problem: &Problem, points: &Points, size: usize) -> (Vec<Row>, Vec<Col>) {
+    let side = problem.row_count().div_ceil(size).isqrt() + 1;
+    let tile = |point: Row, axis: usize| {
+        points.rank(&problem.rows()[point], axis) as usize * side / points.axes()[axis].labels.len()
+    };
+    let of_point = |point| tile(point, 1) * side + tile(point, 2);
+    let of_line = |line| match (points.axis_of(line), problem.columns()[line][0]) {
+        (0, point) => of_point(point),
+        (1, point) => side * side + tile(point, 2),
+        (_, point) => side * (side + 1) + tile(point, 1),
+    };
+    let lines = sorted(keys(problem.columns()), side * (side + 2), of_line);
+    (sorted(by_last(problem), side * side, of_point), lines)
+}
+
+/// A stable sort by a `key` below `width`, in linear time.
+fn sorted<K: Id>(items: Vec<K>, width: usize, key: impl Fn(K) -> usize + Sync) -> Vec<K> {
+    let keys: Vec<Col> = items.par_iter().map(|&item| Col::new(key(item))).collect();
+    if keys.is_sorted() {
+        return items;
+    }
+    let places = Pattern::<Row, Col>::uniform(items.len(), 1, keys).transposed(width);
+    places.entries().par_iter().map(|&place| items[place]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::generate;
+    use crate::model::Run;
+
+    #[test]
+    fn bands_of_points_are_slabs_of_y_and_tiles_keep_the_axes_apart() {
+        let problem = generate("grid:12^3,p=1", &Run::unlimited()).unwrap();
+        let (rows, points) = (problem.rows(), problem.points().unwrap());
+        let cell = |row: Row| [0, 1, 2].map(|axis| points.rank(&rows[row], axis));
+        let bands = in_bands(&problem, 4 * 12);
+        assert!(bands.is_sorted_by_key(|&row| (cell(row)[1] / 4, cell(row))));
+
+        let (tiles, lines) = in_tiles(&problem, points, 400);
+        assert!(tiles.is_sorted_by_key(|&row| (cell(row)[1] / 4, cell(row)[2] / 4, cell(row))));
+        assert!(lines.is_sorted_by_key(|&line| points.axis_of(line)));
+        let order = Order::of_sequence(&tiles);
+        assert_eq!(order.lists::<Row>(rows.len()), tiles);
+        assert!(rows.keys().all(|row| tiles[order.slot(row)] == row));
+    }
+}

@@ -1,0 +1,149 @@
+//! Repair and pruning, as [`Matrix::repair`](crate::device::Matrix::repair) describes them. Each
+//! round visits only the rows that the last one left something to do for.
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::order::CHUNK;
+use crate::device::covers::{is_elected, keep_order, price};
+use crate::device::layout::Scaling;
+use crate::model::{Col, Id, Problem, Row};
+
+/// Columns that many threads may add and remove at once.
+pub(super) struct ColumnSet(Vec<AtomicU32>);
+
+impl ColumnSet {
+    /// Those of the first `count` columns that `belong`.
+    pub(super) fn of(count: usize, belongs: impl Fn(Col) -> bool + Sync) -> Self {
+        let word = |word: usize| {
+            let columns = (32 * word..count.min(32 * word + 32)).map(Col::new);
+            columns.fold(0, |bits, column| bits | u32::from(belongs(column)) << (column.0 % 32))
+        };
+        let words = (0..count.div_ceil(32)).into_par_iter().with_min_len(CHUNK / 32);
+        Self(words.map(|index| word(index).into()).collect())
+    }
+
+    #[inline]
+    fn contains(&self, column: Col) -> bool {
+        self.0[column.index() / 32].load(Relaxed) >> (column.0 % 32) & 1 == 1
+    }
+
+    #[inline]
+    pub(super) fn insert(&self, column: Col) {
+        if !self.contains(column) {
+            self.0[column.index() / 32].fetch_or(1 << (column.0 % 32), Relaxed);
+        }
+    }
+}
+
+struct Repair<'a> {
+    problem: &'a Problem,
+    scaling: &'a Scaling,
+    demands: &'a [u32],
+    chosen: ColumnSet,
+}
+
+pub(super) fn repair(
+    problem: &Problem,
+    scaling: &Scaling,
+    chosen: ColumnSet,
+    demands: &[u32],
+) -> Vec<Col> {
+    let mut repair = Repair { problem, scaling, demands, chosen };
+    repair.complete();
+    repair.prune();
+    let columns = (0..problem.column_count()).into_par_iter().with_min_len(CHUNK).map(Col::new);
+    columns.filter(|&column| repair.chosen.contains(column)).collect()
+}
+
+/// On all threads if there are enough.
+fn each(rows: &[Row]) -> impl ParallelIterator<Item = Row> {
+    rows.par_iter().with_min_len(CHUNK / 8).copied()
+}
+
+impl Repair<'_> {
+    fn all_rows(&self) -> impl ParallelIterator<Item = Row> + use<> {
+        (0..self.problem.row_count()).into_par_iter().with_min_len(CHUNK).map(Row::new)
+    }
+
+    /// The columns of `row` that are chosen, or else the others.
+    fn columns(&self, row: Row, chosen: bool) -> impl Iterator<Item = Col> + Clone {
+        let columns = self.problem.rows()[row].iter().copied();
+        columns.filter(move |&column| self.chosen.contains(column) == chosen)
+    }
+
+    /// How many more columns `row` has than it must.
+    #[inline]
+    fn surplus(&self, row: Row) -> isize {
+        let demand = self.demands.get(row.index()).map_or(1, |&demand| demand as usize);
+        let count = self.problem.rows()[row].iter().map(|&j| isize::from(self.chosen.contains(j)));
+        count.sum::<isize>() - demand.min(self.problem.rows()[row].len()) as isize
+    }
+
+    fn complete(&self) {
+        let mut open: Vec<Row> = self.all_rows().filter(|&row| self.surplus(row) < 0).collect();
+        let size = if open.is_empty() { 0 } else { self.problem.column_count() };
+        let lacking: Vec<_> =
+            (0..size).into_par_iter().with_min_len(CHUNK).map(|_| AtomicU32::new(0)).collect();
+        let price = |&column: &Col| {
+            price(column, self.scaling.cost(self.problem, column), lacking[column].load(Relaxed))
+        };
+        for round in 0.. {
+            if open.is_empty() {
+                break;
+            }
+            let candidates = || each(&open).flat_map_iter(|row| self.columns(row, false));
+            candidates().for_each(|column| _ = lacking[column].fetch_add(1, Relaxed));
+            let mut votes: Vec<Col> =
+                each(&open).filter_map(|row| self.columns(row, false).min_by_key(price)).collect();
+            votes.par_sort_unstable();
+            let is_taken = |votes: &&[Col]| {
+                is_elected(votes.len() as u32, lacking[votes[0]].load(Relaxed), round)
+            };
+            votes
+                .par_chunk_by(Col::eq)
+                .filter(is_taken)
+                .for_each(|votes| self.chosen.insert(votes[0]));
+            candidates().for_each(|column| lacking[column].store(0, Relaxed));
+            open = each(&open).filter(|&row| self.surplus(row) < 0).collect();
+        }
+    }
+
+    fn prune(&mut self) {
+        let [needed, mut vetoed] =
+            [0; 2].map(|_| ColumnSet::of(self.problem.column_count(), |_| false));
+        let need = |repair: &Self, row| {
+            if repair.surplus(row) == 0 {
+                repair.columns(row, true).for_each(|column| needed.insert(column));
+            }
+        };
+        let is_undecided =
+            |repair: &Self, row| repair.columns(row, true).any(|column| !needed.contains(column));
+        self.all_rows().for_each(|row| need(self, row));
+        let mut rows: Vec<Row> = self.all_rows().filter(|&row| is_undecided(self, row)).collect();
+        for round in 0.. {
+            each(&rows).for_each_init(Vec::new, |spare, row| {
+                spare.clear();
+                spare.extend(self.columns(row, true).filter(|&column| !needed.contains(column)));
+                let kept = spare.len().saturating_sub(self.surplus(row) as usize);
+                if kept > 0 {
+                    spare.select_nth_unstable_by_key(kept - 1, |&column| {
+                        keep_order(column, self.scaling.cost(self.problem, column), round)
+                    });
+                    spare[..kept].iter().for_each(|&column| vetoed.insert(column));
+                }
+            });
+            for ((chosen, needed), vetoed) in
+                self.chosen.0.iter_mut().zip(&needed.0).zip(&mut vetoed.0)
+            {
+                *chosen.get_mut() &= needed.load(Relaxed) | std::mem::take(vetoed.get_mut());
+            }
+            each(&rows).for_each(|row| need(self, row));
+            rows = each(&rows).filter(|&row| is_undecided(self, row)).collect();
+            if rows.is_empty() {
+                break;
+            }
+        }
+    }
+}

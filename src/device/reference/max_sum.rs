@@ -1,0 +1,69 @@
+//! Max-sum message passing.
+
+use crate::device::layout::Scaling;
+use crate::device::matrix::MAX_BELIEF;
+use crate::device::{Cpu, Device, MaxSum, Noise};
+use crate::model::{Col, Problem, Result, Run};
+
+pub(crate) struct ReferenceMaxSum<'a> {
+    problem: &'a Problem,
+    costs: Vec<f64>,
+    beliefs: Vec<f64>,
+    /// One for each entry of a row.
+    messages: Vec<f64>,
+    damping: f64,
+}
+
+impl<'a> ReferenceMaxSum<'a> {
+    pub(crate) fn new(problem: &'a Problem) -> Self {
+        let (costs, beliefs, messages) = Default::default();
+        Self { problem, costs, beliefs, messages, damping: 0.0 }
+    }
+
+    fn iterate(&mut self, reinforcement: f64) {
+        let Self { problem, costs, beliefs, messages, damping } = self;
+        let limit = f64::from(MAX_BELIEF);
+        let mut next: Vec<f64> =
+            beliefs.iter().zip(&*costs).map(|(h, cost)| reinforcement * h - cost).collect();
+        for (row, columns) in problem.rows().iter() {
+            let messages = &mut messages[problem.rows().span(row)];
+            let (mut least, mut second) = (limit, limit);
+            for (message, &column) in messages.iter().zip(columns) {
+                let price = message - beliefs[column];
+                (least, second) = (least.min(price), second.min(least.max(price)));
+            }
+            for (message, &column) in messages.iter_mut().zip(columns) {
+                let offer = if *message - beliefs[column] == least { second } else { least };
+                *message = *damping * *message + (1.0 - *damping) * offer.max(0.0);
+                next[column] += *message;
+            }
+        }
+        *beliefs = next.into_iter().map(|belief| belief.clamp(-limit, limit)).collect();
+    }
+}
+
+impl MaxSum for ReferenceMaxSum<'_> {
+    fn restart(&mut self, noise: Noise, damping: f32) -> Result<()> {
+        let (problem, scaling) = (self.problem, Scaling::of(self.problem));
+        let factor = scaling.max_sum_factor(problem);
+        let cost = |column| scaling.cost(problem, column) * factor * noise.factor(column);
+        self.costs = problem.columns().keys().map(|column| cost(column).into()).collect();
+        self.beliefs = self.costs.iter().map(|cost| -cost).collect();
+        (self.messages, self.damping) = (vec![0.0; problem.nonzero_count()], damping.into());
+        Ok(())
+    }
+
+    fn advance(&mut self, iterations: u32, reinforcement: f32, _: &Run) -> Result<()> {
+        (0..iterations).for_each(|_| self.iterate(reinforcement.into()));
+        Ok(())
+    }
+
+    fn beliefs(&mut self) -> Result<Vec<f32>> {
+        Ok(self.beliefs.iter().map(|&belief| belief as f32).collect())
+    }
+
+    fn cover(&mut self) -> Result<Vec<Col>> {
+        let believed = self.problem.columns().keys().filter(|&column| self.beliefs[column] > 0.0);
+        Cpu::detect().load(self.problem)?.repair(&Vec::from_iter(believed), &[])
+    }
+}
