@@ -27,13 +27,15 @@ def run(bench: Bench) -> Iterator[Table]:
                 ours.report["status"],
                 f"{ours.report['ratio']:.4f}",
                 f"{ours.seconds:.2f}",
+                f"{ours.report['device_seconds'] / ours.report['seconds']:.1%}",
                 f"{ours.peak_bytes / 1e6:,.0f}",
                 f"{ours.peak_bytes / points:.0f}",
             ]
         )
     yield Table(
         "Whole runs on grids",
-        "`bound`, with no flags: generating, bounding, covering and certifying.",
-        ["Instance", "Points", "Status", "Ratio", "Seconds", "Peak MB", "Bytes a point"],
+        "`bound`, with no flags: generating, bounding, covering and certifying. The share on the"
+        " device is `device_seconds` over `seconds`: what a GPU would take over.",
+        ["Instance", "Points", "Status", "Ratio", "Seconds", "On the device", "Peak MB", "Bytes a point"],
         rows,
     )

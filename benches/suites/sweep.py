@@ -9,25 +9,31 @@ PUBLISHED_MEANS = [
     *(1.0607, 1.0794, 1.1226, 1.0964, 1.1204, 1.1001),
     *(1.0893, 1.0907, 1.0833, 1.0805, 1.0842, 1.0663),
 ]
+THESIS = "--lower subgradient --upper lagrangean-rounding"
 
 
 def run(bench: Bench) -> Iterator[Table]:
     grids = f"grid:{{10..120..10}}^3,p=0.4,seed={{1..{1 if bench.quick else 25}}}"
-    sweep = bench.run("sweep", grids, "--threads", peers.THREADS)
-    if sweep.report["failed"]:
-        raise ValueError(f"{sweep.report['failed']} runs of the sweep failed")
+    auto, thesis = (
+        bench.run("sweep", grids, "--threads", peers.THREADS, *flags)
+        for flags in [[], THESIS.split()]
+    )
+    if failed := auto.report["failed"] + thesis.report["failed"]:
+        raise ValueError(f"{failed} runs of the sweeps failed")
+    groups = zip(auto.report["groups"], thesis.report["groups"], PUBLISHED_MEANS, strict=True)
     rows = [
         [
-            f"`{group['size']}`",
-            f"{group['optimal']} of {group['runs']}",
-            *(f"{group[f'{which}_ratio']:.4f}" for which in ["best", "mean", "worst"]),
+            f"`{ours['size']}`",
+            f"{ours['optimal']} of {ours['runs']}",
+            *(f"{g[f'{which}_ratio']:.4f}" for g in [ours, theirs] for which in ["mean", "worst"]),
             f"{published:.4f}",
         ]
-        for group, published in zip(sweep.report["groups"], PUBLISHED_MEANS, strict=True)
+        for ours, theirs, published in groups
     ]
     yield Table(
         "The thesis's Table 5.1",
-        f"`tightcover sweep '{grids}'` took {sweep.seconds:.1f} s on {peers.THREADS} threads.",
-        ["Grids", "Proven optimal", "Best ratio", "Mean", "Worst", "Published mean"],
+        f"`tightcover sweep '{grids}'` took {auto.seconds:.1f} s on {peers.THREADS} threads, and"
+        f" {thesis.seconds:.1f} s with the thesis's pair of methods, `{THESIS}`.",
+        ["Grids", "Proven optimal", "Mean ratio", "Worst", "Pair's mean", "Worst", "Published mean"],
         rows,
     )

@@ -65,7 +65,7 @@ fn a_pipe_is_refused() {
     let folder = Folder::with(&[("a.csv", "x,y\n1,1\n")]);
     folder.shell("mkfifo pipe").text(0);
     for input in ["pipe", "/dev/stdin", "-", "a.csv --radius 1 --sites pipe"] {
-        folder.run(&format!("sweep {input} -o runs.csv")).assert_fails("only regular files");
+        folder.run(&format!("sweep {input} -o runs.csv")).assert_fails("must be a regular file");
     }
     assert_eq!(folder.names(), ["a.csv", "pipe"]);
 }

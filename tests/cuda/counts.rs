@@ -52,9 +52,9 @@ fn a_default_bound_of_a_hard_grid_uploads_its_matrix_once_and_brings_little_down
     let [rows, columns, nonzeros] =
         ["rows", "columns", "nonzeros"].map(|field| report[field].as_u64().unwrap());
     assert!(whole.stderr.contains("max-sum"), "{whole:?}");
-    // An index for each nonzero by row and by column, and a start and a cost for each column.
-    let matrix = 8 * nonzeros + 8 * columns;
-    assert!((matrix..matrix + 4096).contains(&whole.count("uploaded_bytes")), "{whole:?}");
+    // An index for each nonzero by row and by column, a start for each list, and the costs.
+    let matrix = 8 * nonzeros + 4 * rows + 8 * columns;
+    assert!((matrix * 3 / 4..matrix + 1024).contains(&whole.count("uploaded_bytes")), "{whole:?}");
     let checkpoints = report["phases"]["lower"].as_f64().unwrap() as u64 / 5;
     let down = whole.count("downloaded_bytes") - 4 * rows * checkpoints;
     assert!((4 * rows..=8 * (rows + columns)).contains(&down), "{whole:?}");

@@ -130,8 +130,9 @@ fn a_long_ascent_is_saved_as_it_goes() {
     let flags = "--device cuda --upper none --lower pdhg:iterations=";
     let first_block = bound(WEIGHTED, &format!("{flags}40"), &[]);
     // The first block takes seconds, and the second fails.
+    let stall = (first_block.count("kernel") - 10).to_string();
     let fault = format!("kernel:{}", first_block.count("kernel") + 10);
-    let broken = bound(WEIGHTED, &format!("{flags}1000"), &[("STALL", "5"), ("FAIL", &fault)]);
+    let broken = bound(WEIGHTED, &format!("{flags}1000"), &[("STALL", &stall), ("FAIL", &fault)]);
     broken.assert_fails(0, "illegal memory access");
     let report: Value = serde_json::from_str(&broken.stdout).unwrap();
     assert_eq!(report["relaxation_bound"], first_block.json()["relaxation_bound"]);
