@@ -70,7 +70,7 @@ impl Workload {
         }
         (nonzeros * iterations * Self::PACE / (threads as f64) < Self::OPENING).then(|| {
             format!(
-                "about {iterations} iterations on {nonzeros} nonzeros and {threads} CPU thread(s) \
+                "with --threads {threads}, about {iterations} iterations on {nonzeros} nonzeros \
                  are over before a GPU is open"
             )
         })

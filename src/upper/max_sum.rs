@@ -32,6 +32,15 @@ pub(super) const METHOD: Method = Method {
 /// How many iterations share one level of reinforcement.
 const BLOCK: u32 = 20;
 
+/// The reinforcement at this `progress`, from 0 to 1, of a rise over so many `iterations`.
+///
+/// The slower the rise, the lower the level at which the beliefs settle. It soon gets near that
+/// level, lingers there, and at the very end forces the few that are left.
+fn reinforcement(progress: f64, iterations: u32) -> f32 {
+    let settling = 0.014 + 0.7 / f64::from(iterations).sqrt();
+    (settling * progress.powf(0.6) + 0.04 * progress.powi(12)) as f32
+}
+
 /// The best cover along one rise of the reinforcement, over `iterations` or the time that is left.
 /// If it `merges`, that is the best in each region.
 pub(crate) fn anneal(
@@ -39,23 +48,20 @@ pub(crate) fn anneal(
     (iterations, merges): (u32, bool),
     rng: &mut Rng,
 ) -> Result<Vec<Col>> {
-    const DAMPING: f32 = 0.4;
-    /// Little happens at the lowest levels, so the rise passes them sooner than a straight one.
-    const BEND: f64 = 0.8;
     /// Just enough to break ties.
     const NOISE: f32 = 0.002;
     /// How often the beliefs are turned into a cover, in the second half of the rise.
     const COVERS: f64 = 4.0;
     let (problem, mut messages) = (context.problem, context.matrix()?.max_sum()?);
-    messages.restart(Noise { seed: rng.random(), width: NOISE }, DAMPING)?;
-    // The slower it rises, the lower the level at which the beliefs settle.
-    let top = 0.02 + 1.0 / f64::from(iterations).sqrt();
+    // Less damping settles sooner, but rows of more than three columns then oscillate.
+    let is_3d = problem.points().is_some_and(|points| points.axes().len() == 3);
+    messages.restart(Noise { seed: rng.random(), width: NOISE }, if is_3d { 0.3 } else { 0.4 })?;
     let run = &context.leaving(&[Task::Repair, Task::Merge][..=usize::from(merges)]).run;
     let (blocks, time_used) = (iterations.div_ceil(BLOCK), run.time_used());
     let (mut best, mut next_cover): (Option<Vec<Col>>, _) = (None, 0.5);
     for block in 1..=blocks {
         let progress = (f64::from(block) / f64::from(blocks)).max(time_used());
-        messages.advance(BLOCK, (top * progress.powf(BEND)) as f32, run)?;
+        messages.advance(BLOCK, reinforcement(progress, iterations), run)?;
         let is_last = block == blocks || run.should_stop();
         if progress >= next_cover || is_last {
             next_cover = progress + 0.5 / COVERS;

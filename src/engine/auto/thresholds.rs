@@ -67,8 +67,8 @@ pub(super) fn suits_max_sum(problem: &Problem) -> bool {
         && problem.nonzero_count() <= SHORT * lists
 }
 
-/// The first run of max-sum then takes about as long as the LP.
-pub(super) const MAX_SUM_ITERATIONS: u32 = 800;
+/// The first run of max-sum then takes about twice as long as the LP.
+pub(super) const MAX_SUM_ITERATIONS: u32 = 640;
 
 /// A slower rise of the reinforcement gains nothing more.
 pub(super) const MOST_MAX_SUM_ITERATIONS: f64 = 100_000.0;
