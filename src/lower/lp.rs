@@ -45,14 +45,18 @@ impl LpBound {
             self.end =
                 solve(context, &mut self.rule, start)?.map(|end| Iterate { y: Vec::new(), ..end });
         }
-        // With no time for better ones, or for writing them: one pass, and mostly zeros.
+        // With no time for better ones, one pass. Where they must be written, it leaves mostly zeros.
         if !board.has_multipliers()
             && problem.kind() == Kind::Cover
-            && context.has_time_for(&[Task::Pass])
+            && context.within(context.run.whole()).has_time_for(&[Task::Pass])
         {
-            let mut y = vec![0.0; problem.row_count()];
-            raise(problem, &mut y, problem.costs().to_vec());
-            board.offer_multipliers(y);
+            board.offer_multipliers(if context.run.budget().expects_certificate() {
+                let mut y = vec![0.0; problem.row_count()];
+                raise(problem, &mut y, problem.costs().to_vec());
+                y
+            } else {
+                pricing::even_shares(problem)
+            });
         }
         Ok(())
     }

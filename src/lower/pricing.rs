@@ -1,11 +1,13 @@
 //! The LP bound of a wide matrix. Few of its columns matter, so PDHG runs on a core of them, and
 //! the others are priced now and then.
 
+use rayon::prelude::*;
+
 use super::ascent::{BLOCK, drive};
 use super::convergence::StopRule;
 use crate::device::{Estimate, Iterate};
 use crate::method::{Context, polish};
-use crate::model::{Col, Kind, Part, Problem, Result};
+use crate::model::{Id, Kind, Part, Problem, Result, Row};
 use crate::reduce::best_of_each_row;
 
 /// How many columns of least reduced cost each row puts into the core.
@@ -70,13 +72,19 @@ pub(super) fn converge(
     Ok(weight.map(|weight| Iterate { x, y, weight }))
 }
 
-/// Each row pays the least share of a column that its rows split evenly, and then what it can.
-fn first_guess(problem: &Problem) -> Vec<f64> {
+/// Each row pays the least share of a column that its rows split evenly.
+pub(super) fn even_shares(problem: &Problem) -> Vec<f64> {
     let shares: Vec<f64> = (problem.columns().iter().zip(problem.costs()))
         .map(|((_, rows), cost)| cost / rows.len() as f64)
         .collect();
-    let least = |(_, columns): (_, &[Col])| columns.iter().map(|&j| shares[j]).reduce(f64::min);
-    let mut y: Vec<f64> = problem.rows().iter().map(|row| least(row).unwrap_or(0.0)).collect();
+    let least = |row| problem.rows()[Row::new(row)].iter().map(|&j| shares[j]).reduce(f64::min);
+    let rows = (0..problem.row_count()).into_par_iter().with_min_len(1 << 14);
+    rows.map(|row| least(row).unwrap_or(0.0)).collect()
+}
+
+/// Each row pays its even share, and then what it can.
+fn first_guess(problem: &Problem) -> Vec<f64> {
+    let mut y = even_shares(problem);
     if problem.kind() != Kind::Packing {
         polish(problem, &mut y);
     }
