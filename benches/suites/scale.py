@@ -36,6 +36,15 @@ def run(bench: Bench) -> Iterator[Table]:
         "Whole runs on grids",
         "`bound`, with no flags: generating, bounding, covering and certifying. The share on the"
         " device is `device_seconds` over `seconds`: what a GPU would take over.",
-        ["Instance", "Points", "Status", "Ratio", "Seconds", "On the device", "Peak MB", "Bytes a point"],
+        [
+            "Instance",
+            "Points",
+            "Status",
+            "Ratio",
+            "Seconds",
+            "On the device",
+            "Peak MB",
+            "Bytes a point",
+        ],
         rows,
     )

@@ -34,6 +34,14 @@ def run(bench: Bench) -> Iterator[Table]:
         "The thesis's Table 5.1",
         f"`tightcover sweep '{grids}'` took {auto.seconds:.1f} s on {peers.THREADS} threads, and"
         f" {thesis.seconds:.1f} s with the thesis's pair of methods, `{THESIS}`.",
-        ["Grids", "Proven optimal", "Mean ratio", "Worst", "Pair's mean", "Worst", "Published mean"],
+        [
+            "Grids",
+            "Proven optimal",
+            "Mean ratio",
+            "Worst",
+            "Pair's mean",
+            "Worst",
+            "Published mean",
+        ],
         rows,
     )

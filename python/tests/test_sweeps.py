@@ -17,7 +17,9 @@ METHODS = {"lower": "subgradient", "upper": ["greedy", "axis"]}
 
 
 def assert_same(left, right):
-    untimed = [frame.drop(columns=["seconds", "read_seconds", "device_seconds"]) for frame in (left, right)]
+    untimed = [
+        frame.drop(columns=["seconds", "read_seconds", "device_seconds"]) for frame in (left, right)
+    ]
     pd.testing.assert_frame_equal(*untimed, check_exact=True)
 
 

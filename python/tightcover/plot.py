@@ -21,7 +21,15 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("tightcover.plot needs `pip install matplotlib`") from error
 
-__all__ = ["convergence", "cover", "phases", "profile", "ratio_by_density", "ratio_by_size", "speedup"]
+__all__ = [
+    "convergence",
+    "cover",
+    "phases",
+    "profile",
+    "ratio_by_density",
+    "ratio_by_size",
+    "speedup",
+]
 
 _CHOICES = ["lower_method", "upper_method", "device_choice", "settings"]
 _MOST_POINTS = 5000
