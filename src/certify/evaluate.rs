@@ -1,10 +1,10 @@
 //! The exact value of a cover and of a set of multipliers.
 
 use std::iter::Sum;
-use std::ops::{Shl, Sub};
+use std::ops::{Add, Shl, Sub};
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{Float, Zero};
 use rayon::prelude::*;
 
 use super::exact::{Exact, decompose};
@@ -43,13 +43,18 @@ pub(crate) fn exact_cost(problem: &Problem, columns: &[Col]) -> Exact {
 
 /// The sum of the finite `values`.
 pub(super) fn exact_sum(values: impl Iterator<Item = f64>) -> Exact {
-    let values: Vec<f64> = values.filter(|&value| value != 0.0).collect();
-    let grid = Grid::holding(&[&values], values.len());
-    if grid.fits_i128 {
-        Exact::new(grid.sum::<i128>(&values), grid.exponent)
-    } else {
-        Exact::new(grid.sum::<BigInt>(&values), grid.exponent)
-    }
+    const LEAST_EXPONENT: i32 = -1075;
+    // One sum of mantissas for each exponent.
+    let (mut sums, mut used) = ([0_i128; 2048], (usize::MAX, 0));
+    values.for_each(|value| {
+        let (mantissa, exponent, sign) = Float::integer_decode(value);
+        let place = (i32::from(exponent) - LEAST_EXPONENT) as usize;
+        sums[place] += i128::from(i64::from(sign) * mantissa as i64);
+        used = (used.0.min(if mantissa == 0 { usize::MAX } else { place }), used.1.max(place));
+    });
+    let places = (used.0..=used.1).filter(|&place| sums[place] != 0);
+    let terms = places.map(|place| Exact::new(sums[place], place as i32 + LEAST_EXPONENT));
+    terms.fold(Exact::of(0.0), Add::add)
 }
 
 /// The sum of the multipliers and of the negative reduced and quadratic costs, which no solution
@@ -81,16 +86,15 @@ pub(crate) fn lagrangean_bound(problem: &Problem, multipliers: &[f64]) -> Result
 
 /// The greatest common divisor of the costs, if they are all integers and not all zero.
 pub(crate) fn integer_gcd(problem: &Problem) -> Option<f64> {
+    const WHOLE: f64 = (1_u64 << 52) as f64;
     let mut divisor = 0.0;
     for cost in problem.coefficients().map(f64::abs) {
-        if cost == divisor {
-            continue;
-        }
-        if cost.fract() != 0.0 {
+        // Below 2^52, adding that much rounds to an integer. `fract` would be a call.
+        if cost < WHOLE && (cost + WHOLE) - WHOLE != cost {
             return None;
         }
         // Euclid's algorithm. The remainder of floats is exact.
-        let mut rest = if divisor == 1.0 { 0.0 } else { cost };
+        let mut rest = if divisor == 1.0 || cost == divisor { 0.0 } else { cost };
         while rest != 0.0 {
             (divisor, rest) = (rest, divisor % rest);
         }
@@ -196,6 +200,18 @@ mod tests {
     }
 
     #[test]
+    fn a_sum_of_any_floats_is_that_of_their_exact_values() {
+        let mut rng = samples::rng(0);
+        for count in 0..200 {
+            let random = (0..count).map(|_| f64::from_bits(rng.random::<u64>() >> (count % 20)));
+            let edges = [0.0, -0.0, 5e-324, -f64::MAX, -f64::MAX].into_iter().take(count % 6);
+            let values = Vec::from_iter(random.chain(edges).filter(|value| value.is_finite()));
+            let sum = values.iter().map(|&value| Exact::of(value)).fold(Exact::of(0.0), Add::add);
+            assert_eq!(exact_sum(values.into_iter()), sum);
+        }
+    }
+
+    #[test]
     fn any_multipliers_give_the_textbook_bound_and_it_is_below_the_optimum() {
         for seed in 0..300 {
             let (problem, mut rng) = (samples::tiny(seed), samples::rng(seed));
@@ -213,6 +229,8 @@ mod tests {
         let of = |costs: &[f64]| integer_gcd(&samples::matrix(costs, &[]));
         assert_eq!(of(&[0.0, 300.0, 450.0, 1e18]), Some(50.0));
         assert_eq!(of(&[1.0, 2.0, 2.5]), None);
+        assert_eq!(of(&[1.0, 4_503_599_627_370_495.5]), None);
+        assert_eq!(of(&[1.0, 5e-324]), None);
         assert_eq!(of(&[0.0]), None);
     }
 }
