@@ -45,7 +45,7 @@ pub(crate) fn exact_cost(problem: &Problem, columns: &[Col]) -> Exact {
 pub(super) fn exact_sum(values: impl Iterator<Item = f64>) -> Exact {
     const LEAST_EXPONENT: i32 = -1075;
     // One sum of mantissas for each exponent.
-    let (mut sums, mut used) = ([0_i128; 2048], (usize::MAX, 0));
+    let (mut sums, mut used) = (vec![0_i128; 2048], (usize::MAX, 0));
     values.for_each(|value| {
         let (mantissa, exponent, sign) = Float::integer_decode(value);
         let place = (i32::from(exponent) - LEAST_EXPONENT) as usize;

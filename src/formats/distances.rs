@@ -56,9 +56,11 @@ pub(super) fn read(table: Table) -> Result<Problem> {
     }
     // Numbers may be of two kinds of place, unless the header says `from` and `to`.
     let are_alike = is_numbered == [false; 2] || table.role(site) == Some(Role::End);
-    let twice = members.sets.shown.iter().find(|name| members.elements.find(name).is_some());
-    if let Some(place) =
-        twice.filter(|_| are_alike && !has_own_distance && input.options.columns.is_empty())
+    if are_alike
+        && !has_own_distance
+        && input.options.columns.is_empty()
+        && let (sites, demands, _) = members.numbered()
+        && let Some(place) = sites.shown.iter().find(|name| demands.find(name).is_some())
     {
         let doubt = "is a site and a demand, and no place has a distance to itself";
         let choices = "list each pair both ways, and each place with itself; or pass --columns";

@@ -3,7 +3,7 @@
 use super::graphs::{ask, with_names};
 use super::input::quoted;
 use super::lists::{items, lines};
-use super::members::Spellings;
+use super::names::{Mentions, Spellings};
 use super::sets::{checked_name, header_doubt};
 use super::table::{BLANKS, Cell, Content, Table, is_number, whole};
 use super::{Input, Role};
@@ -11,24 +11,26 @@ use crate::model::{Col, ColumnNames, GraphProblem, Id, Problem, Result};
 
 /// As networkx writes it: each line is a vertex and some of its neighbours.
 pub(super) fn read_adjlist(input: &Input) -> Result<Problem> {
-    let (mut names, mut edges) = (Spellings::default(), Vec::new());
+    let (mut vertices, mut lengths) = (Mentions::default(), Vec::new());
     for line in lines(input.text).filter(|line| !line.starts_with(['#', '%'])) {
         if line.contains('{') {
             return Err(input.expected("vertices alone, without networkx's data", line));
         }
         input.step()?;
-        let mut line = items(line, true).map(|name| name.trim_end_matches(':'));
-        let mut number = |name| Col::new(names.number(<&str>::into(name)));
-        if let Some(u) = line.next().map(&mut number) {
-            edges.extend(line.map(|v| (u, number(v))));
+        let line = items(line, true).map(|name| name.trim_end_matches(':'));
+        lengths.push(line.map(|name| vertices.push(name.into())).count());
+    }
+    let (mut rest, mut edges) = (vertices.numbered().1, Vec::new());
+    for length in lengths {
+        if let Some([u, neighbours @ ..]) = rest.split_off(..length) {
+            edges.extend(neighbours.iter().map(|&v| (Col(*u), Col(v))));
         }
     }
-    named(input, names, edges)
+    named(input, vertices.into_names(input), edges)
 }
 
-fn named(input: &Input, names: Spellings, edges: Vec<(Col, Col)>) -> Result<Problem> {
-    let graph = ask(input, (names.shown.len(), edges), GraphProblem::VertexCover)?;
-    Ok(with_names(graph, names.into_names(input)))
+fn named(input: &Input, names: Vec<String>, edges: Vec<(Col, Col)>) -> Result<Problem> {
+    Ok(with_names(ask(input, (names.len(), edges), GraphProblem::VertexCover)?, names))
 }
 
 /// Two vertices on each line, then perhaps a weight or networkx's `{...}`, which make no difference.
@@ -55,7 +57,7 @@ pub(super) fn read_edges(mut table: Table) -> Result<Problem> {
         sizes.extend(numbers);
         records = after;
     }
-    let (mut names, mut edges, mut length) = (Spellings::default(), Vec::new(), None);
+    let (mut vertices, mut length) = (Mentions::default(), None);
     while let Some(record) = table.next(&mut records, &mut cells)? {
         let is_aside = |cell: &Cell| cell.text.starts_with(['{', '#']);
         let own = cells.iter().skip(2).position(is_aside).map_or(cells.len(), |k| k + 2);
@@ -67,12 +69,12 @@ pub(super) fn read_edges(mut table: Table) -> Result<Problem> {
             let what = "two vertices, like every line (--format adjlist takes more)";
             return Err(input.expected(what, record));
         }
-        let mut end = |k, is_numbered| -> Result<Col> {
-            let name = checked_name(input, table.cell(record, &cells, k)?, is_numbered)?;
-            Ok(Col::new(names.number(name)))
-        };
-        edges.push((end(first, is_numbered[0])?, end(second, is_numbered[1])?));
+        for (k, is_numbered) in [first, second].into_iter().zip(is_numbered) {
+            vertices.push(checked_name(input, table.cell(record, &cells, k)?, is_numbered)?);
+        }
     }
+    let (names, ends) = vertices.numbered();
+    let edges = Vec::from_iter(ends.as_chunks().0.iter().map(|&[u, v]| (Col(u), Col(v))));
     // Vertices may have the names that a header has, such as u and v.
     let heads = [first, second].map(|k| table.name(k).to_owned());
     if picked.is_empty() && heads.iter().any(|head| names.find(head).is_some()) {
@@ -85,9 +87,9 @@ pub(super) fn read_edges(mut table: Table) -> Result<Problem> {
         return Err(doubt);
     }
     if sizes.is_empty() {
-        named(input, names, edges)
+        named(input, vertices.into_names(input), edges)
     } else {
-        counted(input, &sizes, &names, edges)
+        counted(input, &sizes, names, edges)
     }
 }
 

@@ -102,7 +102,7 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         return Err(input.error("--columns picks the set and its list, or is 1 for names in front"));
     }
     let has_names = has_colons || begins_with_name;
-    let (mut members, mut heads) = (Members::default(), Vec::new());
+    let mut members = Members::default();
     for line in lines.filter(|line| !has_names || !line.is_empty()).skip(has_header.into()) {
         let name = named(line).filter(|_| has_colons || line.contains(": ")).map(|(name, _)| name);
         if name.is_some() != has_colons || (!has_colons && line.starts_with(['#', '%'])) {
@@ -111,26 +111,27 @@ pub(super) fn read(input: &Input) -> Result<Problem> {
         }
         let mut items = items(list(line), by_blanks);
         let name = if begins_with_name && !has_colons { items.next() } else { name };
-        let (set, start) = (members.set(name.map(Into::into), line), members.pairs.len());
+        let set = members.set(name.map(Into::into), line);
         for item in items {
             input.step()?;
             members.add(Some(set), item.into());
         }
-        heads.extend(members.pairs.get(start).map(|&(element, _)| element));
     }
-    if !has_names && let Some(doubt) = doubt(&members, &heads) {
+    if !has_names && let Some(doubt) = doubt(&mut members) {
         return Err(input.error_at(first, doubt));
     }
     Ok(members.into_problem(input)?.with_terms(terms()))
 }
 
-/// Why some words may be no items, if they may. `heads` has the first item of each line.
-fn doubt(members: &Members, heads: &[Row]) -> Option<String> {
-    let names = &members.elements.shown;
+/// Why some words may be no items, if they may.
+fn doubt(members: &mut Members) -> Option<String> {
+    let (_, elements, pairs) = members.numbered();
+    let (names, pairs) = (&elements.shown, Vec::from_iter(pairs));
+    let heads = Vec::from_iter(pairs.chunk_by(|a, b| a.1 == b.1).map(|line| line[0].0));
     let mut times = vec![0_u32; names.len()];
-    members.pairs.iter().for_each(|&(element, _)| times[element] += 1);
+    pairs.iter().for_each(|&(element, _)| times[element] += 1);
     let is_lone_word = |&element: &Row| times[element] == 1 && whole(&names[element]).is_none();
-    let (top, rest) = members.pairs.split_at(members.pairs.partition_point(|pair| pair.1.0 == 0));
+    let (top, rest) = pairs.split_at(pairs.partition_point(|pair| pair.1.0 == 0));
     let first = quoted(names.first()?);
     if heads.len() > 2 && heads.iter().all(is_lone_word) && times.iter().any(|&count| count > 1) {
         let choices = "pass --columns 1 if so, and else put a name and a colon before each line";

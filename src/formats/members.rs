@@ -2,20 +2,19 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
-use unicode_normalization::UnicodeNormalization;
-
 use super::Input;
-use super::assemble::{Names, from_pairs};
+use super::assemble::from_pairs;
 use super::input::quoted;
+use super::names::{Mentions, Spellings};
 use crate::model::{Col, Id, Problem, Result, Row};
 
 /// What a file has said so far. Every `&str` is a slice of the input.
 #[derive(Default)]
 pub(super) struct Members<'a> {
     pub(super) sets: Spellings<'a>,
-    pub(super) elements: Spellings<'a>,
-    pub(super) pairs: Vec<(Row, Col)>,
+    elements: Mentions<'a>,
+    /// For each mention of an element, the set that covers it there.
+    owners: Vec<Option<Col>>,
     /// For each set: where it first appears, and its cost.
     costs: Vec<(&'a str, Option<f64>)>,
 }
@@ -23,7 +22,7 @@ pub(super) struct Members<'a> {
 impl<'a> Members<'a> {
     /// The set of this `name`, or without one a new set.
     pub(super) fn set(&mut self, name: Option<Cow<'a, str>>, at: &'a str) -> Col {
-        let set = name.map_or(self.costs.len(), |name| self.sets.number(name));
+        let set = name.map_or(self.costs.len(), |name| self.sets.number(name) as usize);
         if set == self.costs.len() {
             self.costs.push((at, None));
         }
@@ -36,8 +35,17 @@ impl<'a> Members<'a> {
 
     /// An element is to be covered even where the `set` does not cover it.
     pub(super) fn add(&mut self, set: Option<Col>, element: Cow<'a, str>) {
-        let element = Row::new(self.elements.number(element));
-        self.pairs.extend(set.map(|set| (element, set)));
+        self.elements.push(element);
+        self.owners.push(set);
+    }
+
+    /// The sets, the elements, and which covers which.
+    pub(super) fn numbered(
+        &mut self,
+    ) -> (&Spellings<'a>, &Spellings<'a>, impl Iterator<Item = (Row, Col)> + Clone) {
+        let (elements, numbers) = self.elements.numbered();
+        let pairs = numbers.iter().zip(&self.owners).filter_map(|(&k, &set)| Some((Row(k), set?)));
+        (&self.sets, elements, pairs)
     }
 
     pub(super) fn price(&mut self, input: &Input, set: Col, word: &str, value: f64) -> Result<()> {
@@ -58,7 +66,7 @@ impl<'a> Members<'a> {
     }
 
     /// All sets cost 1, unless one has a cost.
-    pub(super) fn into_problem(self, input: &Input) -> Result<Problem> {
+    pub(super) fn into_problem(mut self, input: &Input) -> Result<Problem> {
         let unit = self.costs.iter().all(|(_, cost)| cost.is_none()).then_some(1.0);
         let cost = |(set, &(at, cost)): (Col, &(&str, Option<f64>))| {
             let missing = || input.error_at(at, format!("{} has no cost", self.label(set)));
@@ -69,66 +77,10 @@ impl<'a> Members<'a> {
         if costs.is_empty() {
             input.warn("there is no set");
         }
+        let pairs = self.numbered().2.collect();
+        drop((self.owners, self.costs));
         let (sets, elements) = (self.sets.into_names(input), self.elements.into_names(input));
-        let problem = from_pairs(input, elements.len(), costs.len(), self.pairs)?;
+        let problem = from_pairs(input, elements.len(), costs.len(), pairs)?;
         Ok(problem.with_costs(costs).with_names(elements, sets))
     }
-}
-
-/// The names of one kind of thing. Spellings that look alike are one name, shown as it came first.
-#[derive(Default)]
-pub(super) struct Spellings<'a> {
-    keys: Names<Cow<'a, str>>,
-    pub(super) shown: Vec<String>,
-}
-
-impl<'a> Spellings<'a> {
-    pub(super) fn number(&mut self, name: Cow<'a, str>) -> usize {
-        let key = match &name {
-            Cow::Borrowed(name) => key(name),
-            Cow::Owned(name) => key(name).into_owned().into(),
-        };
-        let (number, is_new) = self.keys.insert_full(key);
-        self.shown.extend(is_new.then(|| name.into_owned()));
-        number
-    }
-
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
-        self.keys.get_index_of(key(name).as_ref())
-    }
-
-    /// Warns of two names that differ only in case, spacing, width or a last full stop, which is
-    /// more often a slip than meant.
-    pub(super) fn into_names(self, input: &Input) -> Vec<String> {
-        /// Tables that people type are smaller.
-        const MOST: usize = 10_000;
-        let mut folded = Names::default();
-        for name in self.shown.iter().take(MOST) {
-            let letters = name.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
-            if let (twin, false) = folded.insert_full(String::from_iter(letters).to_lowercase()) {
-                let (first, second) = (quoted(&self.shown[twin]), quoted(name));
-                input.warn(format!("took {first} and {second} as different names"));
-                break;
-            }
-        }
-        self.shown
-    }
-}
-
-/// What two spellings of a name share. Accents may be composed or not, spaces may be of any sort,
-/// and pandas writes `2.0` for `2` once a column has had a gap.
-fn key(name: &str) -> Cow<'_, str> {
-    if !name.is_ascii() {
-        let visible = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'));
-        let name: String = visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
-        return name.trim().to_owned().into();
-    }
-    let whole = name.trim_end_matches('0').strip_suffix('.').filter(|_| name.ends_with('0'));
-    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(name).into()
-}
-
-/// Whether a table would keep all of `names` apart.
-pub(super) fn are_distinct(names: &[String]) -> bool {
-    let mut seen = FxHashSet::default();
-    names.iter().all(|name| seen.insert(key(name)))
 }

@@ -16,6 +16,7 @@ mod lists;
 mod matrix;
 mod members;
 mod mtx;
+mod names;
 mod npy;
 mod options;
 mod orlib;

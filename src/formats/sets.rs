@@ -133,9 +133,10 @@ pub(super) fn read(table: &Table) -> Result<Problem> {
         count += 1;
     }
 
-    let (sets, elements) = (members.sets.shown.len(), &members.elements.shown);
     if !is_picked {
-        check_first_record(table, &members)?;
+        let (sets, elements, pairs) = members.numbered();
+        let (sets, elements) = (sets.shown.len(), &elements.shown);
+        check_first_record(table, pairs)?;
         if let Some(flag) = columns.flag.filter(|&k| table.role(k) != Some(Role::Flag))
             && count != sets * elements.len()
         {
@@ -190,9 +191,9 @@ fn shared_list(names: &[String]) -> Option<&String> {
 }
 
 /// Refuses a first record of words that may as well be a header, since its names never recur.
-fn check_first_record(table: &Table, members: &Members) -> Result<()> {
-    let is_new = |&(element, set): &(Row, Col)| element != Row(0) && set != Col(0);
-    let doubt = header_doubt(table).filter(|_| members.pairs.iter().skip(1).all(is_new));
+fn check_first_record(table: &Table, pairs: impl Iterator<Item = (Row, Col)>) -> Result<()> {
+    let is_new = |(element, set)| element != Row(0) && set != Col(0);
+    let doubt = header_doubt(table).filter(|_| pairs.skip(1).all(is_new));
     doubt.map_or(Ok(()), Err)
 }
 

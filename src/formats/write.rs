@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::spelling::Labels;
-use super::{Format, members, mtx, orlib, pace_hs, points, program, quadratic, rail, sets};
+use super::{Format, mtx, names, orlib, pace_hs, points, program, quadratic, rail, sets};
 use crate::files;
 use crate::model::{ColumnNames, Error, Kind, Problem, Result};
 
@@ -126,7 +126,7 @@ fn loss(problem: &Problem, format: Format) -> Option<String> {
     let has_costs = || problem.costs().iter().any(|&cost| cost != 1.0);
     let has_like_names = || {
         let is_mixed =
-            |labels| matches!(labels, Labels::Given(names) if !members::are_distinct(names));
+            |labels| matches!(labels, Labels::Given(names) if !names::are_distinct(names));
         <[_; 2]>::from(Labels::of(problem)).into_iter().any(is_mixed)
     };
     let lost = match format {

@@ -1,6 +1,6 @@
 //! Graphs as instances.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Col, GraphProblem, Id, Pattern, Problem, Row, Terms};
 
@@ -15,7 +15,7 @@ impl Problem {
         mut edges: Vec<(Col, Col)>,
         problem: GraphProblem,
     ) -> Self {
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(edges.len(), FxBuildHasher);
         edges.retain(|&(u, v)| seen.insert((u.min(v), u.max(v))));
         drop(seen);
         let terms = Terms::Graph { problem, edges: edges.len() };

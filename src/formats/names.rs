@@ -1,0 +1,147 @@
+//! Numbering the names in a file.
+
+use std::borrow::Cow;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use unicode_normalization::UnicodeNormalization;
+
+use super::Input;
+use super::assemble::Names;
+use super::input::quoted;
+use crate::model::{Col, Id};
+
+/// The names of one kind of thing. Spellings that look alike are one name, shown as it came first.
+#[derive(Default)]
+pub(super) struct Spellings<'a> {
+    /// Short keys lie in the table itself, so that finding one misses the cache once, not thrice.
+    short: FxHashMap<ShortKey, u32>,
+    long: FxHashMap<Cow<'a, str>, u32>,
+    pub(super) shown: Vec<String>,
+}
+
+impl<'a> Spellings<'a> {
+    pub(super) fn number(&mut self, name: Cow<'a, str>) -> u32 {
+        let key = match &name {
+            Cow::Borrowed(name) => key(name),
+            Cow::Owned(name) => key(name).into_owned().into(),
+        };
+        let next = Col::new(self.shown.len()).0;
+        let number = *match short(&key) {
+            Some(key) => self.short.entry(key).or_insert(next),
+            None => self.long.entry(key).or_insert(next),
+        };
+        if number == next {
+            self.shown.push(name.into_owned());
+        }
+        number
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        let key = key(name);
+        let number = short(&key).map_or_else(|| self.long.get(&*key), |key| self.short.get(&key));
+        number.map(|&number| number as usize)
+    }
+
+    /// Warns of two names that differ only in case, spacing, width or a last full stop, which is
+    /// more often a slip than meant.
+    pub(super) fn into_names(self, input: &Input) -> Vec<String> {
+        /// Tables that people type are smaller.
+        const MOST: usize = 10_000;
+        let mut folded = Names::default();
+        for name in self.shown.iter().take(MOST) {
+            let letters = name.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
+            if let (twin, false) = folded.insert_full(String::from_iter(letters).to_lowercase()) {
+                let (first, second) = (quoted(&self.shown[twin]), quoted(name));
+                input.warn(format!("took {first} and {second} as different names"));
+                break;
+            }
+        }
+        self.shown
+    }
+}
+
+/// Names as a file mentions them. They are numbered in batches, so that their cache misses overlap.
+#[derive(Default)]
+pub(super) struct Mentions<'a> {
+    names: Spellings<'a>,
+    numbers: Vec<u32>,
+    waiting: Vec<Cow<'a, str>>,
+}
+
+impl<'a> Mentions<'a> {
+    pub(super) fn push(&mut self, name: Cow<'a, str>) {
+        self.waiting.push(name);
+        if self.waiting.len() == 256 {
+            self.numbered();
+        }
+    }
+
+    /// The names, and the number of each mention.
+    pub(super) fn numbered(&mut self) -> (&Spellings<'a>, &[u32]) {
+        let keys = Vec::from_iter(self.waiting.iter().map(|name| short(&key(name))));
+        let known = Vec::from_iter(keys.iter().map(|key| self.names.short.get(&(*key)?).copied()));
+        let numbers = self.waiting.drain(..).zip(known);
+        let number =
+            |(name, known): (_, Option<u32>)| known.unwrap_or_else(|| self.names.number(name));
+        self.numbers.extend(numbers.map(number));
+        (&self.names, &self.numbers)
+    }
+
+    pub(super) fn into_names(mut self, input: &Input) -> Vec<String> {
+        self.numbered();
+        self.names.into_names(input)
+    }
+}
+
+/// What two spellings of a name share. Accents may be composed or not, spaces may be of any sort,
+/// and pandas writes `2.0` for `2` once a column has had a gap.
+fn key(name: &str) -> Cow<'_, str> {
+    if !name.is_ascii() {
+        let visible = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'));
+        let name: String = visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
+        return name.trim().to_owned().into();
+    }
+    let whole = name.trim_end_matches('0').strip_suffix('.').filter(|_| name.ends_with('0'));
+    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(name).into()
+}
+
+/// The bytes of a key, filled up with one that UTF-8 never has.
+type ShortKey = [u8; 16];
+
+fn short(key: &str) -> Option<ShortKey> {
+    let mut bytes: ShortKey = [u8::MAX; _];
+    bytes.get_mut(..key.len())?.copy_from_slice(key.as_bytes());
+    Some(bytes)
+}
+
+/// Whether a table would keep all of `names` apart.
+pub(super) fn are_distinct(names: &[String]) -> bool {
+    let mut seen = FxHashSet::default();
+    names.iter().all(|name| seen.insert(key(name)))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::model::samples;
+
+    #[test]
+    fn names_of_any_length_are_numbered_by_their_first_mention() {
+        let mut rng = samples::rng(0);
+        let (mut mentions, mut distinct, mut expected) =
+            (Mentions::default(), Names::default(), Vec::new());
+        for _ in 0..2000 {
+            let name =
+                "7".repeat(rng.random_range(1..20)) + ["", "1", "\0"][rng.random_range(0..3)];
+            let has_point = !name.ends_with('\0') && rng.random();
+            mentions.push(if has_point { format!("{name}.0") } else { name.clone() }.into());
+            expected.push(distinct.insert_full(name).0 as u32);
+        }
+        let (names, numbers) = mentions.numbered();
+        assert_eq!(numbers, expected);
+        assert!(distinct.iter().enumerate().all(|(k, name)| names.find(name) == Some(k)));
+        assert_eq!(names.find("8"), None);
+    }
+}
