@@ -89,13 +89,16 @@ def test_highs_reads_ours(tightcover, tmp_path, kind, suffix):
     highs = quiet_highs()
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     model = highs.getLp()
+    # Not every solver can be told to maximise by an MPS file.
+    assert suffix != "mps" or model.sense_ == highspy.ObjSense.kMinimize
+    sign = -1 if (kind, suffix) == ("packing", "mps") else 1
     assert dict(zip(model.col_names_, model.col_cost_, strict=True)) == {
-        r[0]: r[2] for r in records
+        r[0]: sign * r[2] for r in records
     }
     assert (highs.getNumRow(), highs.getNumNz(), set(model.col_upper_)) == (5, 20, {1})
     assert set(model.integrality_) == {highspy.HighsVarType.kInteger}
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(optimum(kind, costs, rows))
+    assert highs.getObjectiveValue() == pytest.approx(sign * optimum(kind, costs, rows))
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

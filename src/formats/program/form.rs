@@ -43,7 +43,9 @@ impl Program<'_> {
             }
             lists.close(input)?;
         }
-        let kind = kind.unwrap_or(if self.maximizes { Kind::Packing } else { Kind::Cover });
+        let gains = self.products.is_empty() && self.variables.iter().any(|x| x.cost < 0.0);
+        let kind =
+            kind.unwrap_or(if self.maximizes || gains { Kind::Packing } else { Kind::Cover });
         let sign = if self.maximizes == (kind == Kind::Packing) { 1.0 } else { -1.0 };
         let costs = self.costs(input, kind, sign)?;
         let is_negated =

@@ -20,6 +20,18 @@ pub(in crate::formats) fn is_lp(text: &str) -> bool {
 }
 
 pub(in crate::formats) fn read_lp(input: &Input) -> Result<Problem> {
+    read_sections(input).map_err(|error| {
+        let is_statement = |line: &&str| !line.contains('\\') && line.trim_end().ends_with(';');
+        let statements = input.text.lines().filter(is_statement);
+        if matches!(error, Error::Input { .. }) && statements.count() > 1 {
+            input.error("this seems to be lp_solve's LP format; `lp_solve -wfmps` makes MPS of it")
+        } else {
+            error
+        }
+    })
+}
+
+fn read_sections(input: &Input) -> Result<Problem> {
     let mut reader = Reader { input, at: Lexer::new(input.text), program: Program::default() };
     reader.objective()?;
     let mut section = Section::Other;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stated::{Constraint, Program};
@@ -66,11 +67,11 @@ pub(in crate::formats) fn is_mps(text: &str) -> bool {
 
 pub(in crate::formats) fn read_mps(input: &Input) -> Result<Problem> {
     let line = |error: &Error| if let Error::Input { line, .. } = error { *line } else { None };
-    let program = Reader::read(input, false).or_else(|free| {
+    let reader = Reader::read(input, false).or_else(|free| {
         Reader::read(input, true)
             .map_err(|fixed| if line(&fixed) > line(&free) { fixed } else { free })
     });
-    program?.into_problem(input)
+    reader?.finish()?.into_problem(input)
 }
 
 #[derive(Clone, Copy)]
@@ -85,7 +86,7 @@ enum Use {
 struct Side<'a> {
     name: &'a str,
     relation: u8,
-    rhs: f64,
+    rhs: Option<f64>,
     range: Option<f64>,
 }
 
@@ -96,6 +97,8 @@ struct Reader<'a> {
     uses: FxHashMap<&'a str, Use>,
     sides: Vec<Side<'a>>,
     is_integer: bool,
+    /// The columns that have an entry in the objective.
+    priced: FxHashSet<Col>,
     /// The name of the vector that the section lists.
     vector: Option<&'a str>,
     /// The places in the triangle that are listed, each with the smaller column first.
@@ -103,15 +106,17 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn read(input: &'a Input, is_fixed: bool) -> Result<Program<'a>> {
-        let (program, objective, uses, sides, is_integer, vector, listed) = Default::default();
+    fn read(input: &'a Input, is_fixed: bool) -> Result<Self> {
+        let (program, objective, uses, sides, is_integer, priced, vector, listed) =
+            Default::default();
         let mut reader =
-            Self { input, program, objective, uses, sides, is_integer, vector, listed };
+            Self { input, program, objective, uses, sides, is_integer, priced, vector, listed };
         let (mut current, mut fields) = (Section::Name, Vec::new());
         let mut lines = input.text.lines();
         while let Some(line) = lines.next() {
             input.step()?;
             if is_comment(line) {
+                reader.check_comment(line)?;
                 // PuLP states the sense only here.
                 reader.program.maximizes |= line.trim_end() == "*SENSE:Maximize";
                 continue;
@@ -148,11 +153,32 @@ impl<'a> Reader<'a> {
                 {
                     return Err(input.expected("no section after `ENDATA`", more));
                 }
-                return reader.finish();
+                return Ok(reader);
             }
             reader.record(current, &fields)?;
         }
         Err(input.error_at(&input.text[input.text.len()..], "the file ends without `ENDATA`"))
+    }
+
+    /// The format's own comments begin with `*`. Other marks may as well begin a name.
+    fn check_comment(&self, line: &str) -> Result<()> {
+        if !line.starts_with('*')
+            && let [name, row, value] | [name, row, value, _, _] =
+                Vec::from_iter(line.split_whitespace())[..]
+            && self.uses.contains_key(row)
+            && self.number(value).is_ok()
+        {
+            let choices = "begin a comment with `*`, and rename or indent a name";
+            let cause = format!("{} may begin a comment or be a name; {choices}", quoted(name));
+            return Err(self.input.error_at(line, cause));
+        }
+        Ok(())
+    }
+
+    /// Solvers take the first, the last or the sum of two values for one place.
+    fn repeated(&self, name: &str, row: &str) -> Error {
+        let cause = format!("{} has a second value in row {}", quoted(name), quoted(row));
+        self.input.error_at(name, format!("{cause}; keep one"))
     }
 
     fn record(&mut self, section: Section, fields: &[&'a str]) -> Result<()> {
@@ -171,6 +197,9 @@ impl<'a> Reader<'a> {
                 for pair in pairs.chunks(2) {
                     let value = self.number(pair[1])?;
                     match self.use_of(pair[0])? {
+                        Use::Objective if !self.priced.insert(column) => {
+                            return Err(self.repeated(name, pair[0]));
+                        }
                         Use::Objective => {
                             self.program.variables[column].add_cost(self.input, pair[1], value)?;
                         }
@@ -182,13 +211,19 @@ impl<'a> Reader<'a> {
             (Section::Rhs | Section::Ranges, [_, _, ..]) => {
                 for pair in self.without_vector(fields, fields.len() % 2 == 1)?.chunks(2) {
                     let value = self.number(pair[1])?;
-                    match self.use_of(pair[0])? {
+                    let earlier = match self.use_of(pair[0])? {
                         Use::Constraint(row) if section == Section::Rhs => {
-                            self.sides[row].rhs = value;
+                            self.sides[row].rhs.replace(value)
                         }
-                        Use::Constraint(row) => self.sides[row].range = Some(value),
-                        Use::Objective if value != 0.0 => self.program.constant = Some(pair[1]),
-                        _ => {}
+                        Use::Constraint(row) => self.sides[row].range.replace(value),
+                        Use::Objective if value != 0.0 => {
+                            self.program.constant = Some(pair[1]);
+                            None
+                        }
+                        _ => None,
+                    };
+                    if earlier.is_some_and(|earlier| earlier != value) {
+                        return Err(self.repeated(fields[0], pair[0]));
                     }
                 }
             }
@@ -214,7 +249,7 @@ impl<'a> Reader<'a> {
             [b'N'] if *self.objective.get_or_insert(name) == name => Use::Objective,
             [b'N'] => Use::Nothing,
             &[relation @ (b'G' | b'L' | b'E')] => {
-                self.sides.push(Side { name, relation, rhs: 0.0, range: None });
+                self.sides.push(Side { name, relation, rhs: None, range: None });
                 Use::Constraint(Row::new(self.sides.len() - 1))
             }
             _ => return Err(self.input.expected("`N`, `G`, `L` or `E`", relation)),
@@ -310,8 +345,16 @@ impl<'a> Reader<'a> {
         {
             return Err(self.input.expected("the name of an `N` row", name));
         }
+        let entries = &mut self.program.entries;
+        entries.par_sort_by_key(|&(row, column, _)| (row, column));
+        if let Some(&[(row, column, _), _]) =
+            entries.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))
+        {
+            let name = self.program.variable_names[column.index()];
+            return Err(self.repeated(name, self.sides[row].name));
+        }
         let constraint = |&Side { name, relation, rhs, range }| {
-            let width = range.map_or(f64::INFINITY, f64::abs);
+            let (rhs, width) = (rhs.unwrap_or(0.0), range.map_or(f64::INFINITY, f64::abs));
             let (low, high) = match (relation, range) {
                 (b'E', None) => (rhs, rhs),
                 (b'L', _) | (b'E', Some(..0.0)) => (rhs - width, rhs),

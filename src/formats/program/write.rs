@@ -43,21 +43,22 @@ fn labels(problem: &Problem) -> (Labels<'_>, Labels<'_>) {
     )
 }
 
-/// Free MPS, which is also fixed MPS while names and numbers are short.
+/// Free MPS, which is also fixed MPS while names and numbers are short. It always minimises, since
+/// CBC ignores `OBJSENSE`.
 pub(in crate::formats) fn write_mps(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let (rows, columns) = labels(problem);
     let rows: Vec<_> = problem.rows().keys().map(|row| rows.get(row)).collect();
-    let (sense, relation) = match problem.kind() {
+    let (note, relation) = match problem.kind() {
         Kind::Cover => ("", 'G'),
         Kind::Partition => ("", 'E'),
-        Kind::Packing => ("OBJSENSE\n    MAX\n", 'L'),
+        Kind::Packing => ("* The values are negated, and so is the optimum.\n", 'L'),
     };
-    writeln!(out, "NAME          {}\n{sense}ROWS\n N  {OBJECTIVE}", problem.kind())?;
+    writeln!(out, "NAME          {}\n{note}ROWS\n N  {OBJECTIVE}", problem.kind())?;
     rows.iter().try_for_each(|row| writeln!(out, " {relation}  {row}"))?;
     writeln!(out, "COLUMNS\n    MARKER    'MARKER'                 'INTORG'")?;
     for (column, list) in problem.columns().iter() {
-        let name = columns.get(column);
-        writeln!(out, "    {name:8}  {OBJECTIVE:8}  {}", Cost(problem.costs()[column]))?;
+        let (name, cost) = (columns.get(column), problem.kind().oriented(problem.costs()[column]));
+        writeln!(out, "    {name:8}  {OBJECTIVE:8}  {}", Cost(cost))?;
         list.iter().try_for_each(|&row| writeln!(out, "    {name:8}  {:8}  1", rows[row]))?;
     }
     writeln!(out, "    MARKER    'MARKER'                 'INTEND'\nRHS")?;
