@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::Input;
 use super::assemble::Names;
 use super::input::quoted;
+use super::table::Decimal;
 use crate::model::{Col, Id};
 
 /// The names of one kind of thing. Spellings that look alike are one name, shown as it came first.
@@ -94,15 +95,28 @@ impl<'a> Mentions<'a> {
 }
 
 /// What two spellings of a name share. Accents may be composed or not, spaces may be of any sort,
-/// and pandas writes `2.0` for `2` once a column has had a gap.
+/// and digits of full width.
 fn key(name: &str) -> Cow<'_, str> {
-    if !name.is_ascii() {
-        let visible = name.nfc().filter(|c| !matches!(c, '\u{200b}' | '\u{feff}'));
-        let name: String = visible.map(|c| if c.is_whitespace() { ' ' } else { c }).collect();
-        return name.trim().to_owned().into();
+    if name.is_ascii() {
+        return as_integer(name).unwrap_or(name.into());
+    }
+    let plain = |c: char| match c {
+        '\u{200b}' | '\u{feff}' => None,
+        '０'..='９' => char::from_digit(u32::from(c) - u32::from('０'), 10),
+        _ => Some(if c.is_whitespace() { ' ' } else { c }),
+    };
+    let name = String::from_iter(name.nfc().filter_map(plain));
+    as_integer(name.trim()).unwrap_or(name.trim().into()).into_owned().into()
+}
+
+/// pandas writes `2.0` for `2` once a column has had a gap, and a spreadsheet may write `2E+00`.
+/// Without the sign, `2E00` is more likely a code.
+fn as_integer(name: &str) -> Option<Cow<'_, str>> {
+    if let [.., b'e' | b'E', b'+', _, _] = name.as_bytes() {
+        return Some(Decimal::parse(name, '.')?.to_integer()?.to_string().into());
     }
     let whole = name.trim_end_matches('0').strip_suffix('.').filter(|_| name.ends_with('0'));
-    whole.filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(name).into()
+    whole.filter(|whole| whole.parse::<i128>().is_ok()).map(Cow::from)
 }
 
 /// The bytes of a key, filled up with one that UTF-8 never has.
@@ -126,6 +140,16 @@ mod tests {
 
     use super::*;
     use crate::model::samples;
+
+    #[test]
+    fn a_whole_number_is_one_name_however_it_is_written() {
+        for name in ["20.0", "2E+01", "2.000e+01", "２０", "20.0\u{a0}"] {
+            assert_eq!(key(name), "20", "{name}");
+        }
+        for name in ["020", "2E01", "2.05E+01", "20.", "e+01"] {
+            assert_eq!(key(name), name);
+        }
+    }
 
     #[test]
     fn names_of_any_length_are_numbered_by_their_first_mention() {
