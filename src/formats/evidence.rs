@@ -88,6 +88,12 @@ const CHOICES: &[(Sign, &str)] = &[
     (|t| has_numbers(t) && is_bare(t), "--radius R for distances or coordinates"),
 ];
 
+/// The same for latitudes and longitudes.
+const PLACES: &[(Sign, &str)] = &[
+    (|_| true, "--radius R to cover each from a site within R km"),
+    (|_| true, "--format points to cover them with lines"),
+];
+
 /// What files of other kinds begin with, and what they are.
 const FOREIGN: &[(&[&[u8]], &str)] = &[
     (
@@ -163,7 +169,11 @@ pub(super) fn refusal(table: &Table, doubt: &str, fits: &[Format]) -> Error {
         Format::Metis => "--format metis for a METIS graph".into(),
         _ => format!("--format {format}"),
     });
-    let choices = if has_radius(table) { &CHOICES[..3] } else { CHOICES };
+    let choices = match (has_radius(table), shapes::are_places(table)) {
+        (true, _) => &CHOICES[..3],
+        (false, true) => PLACES,
+        (false, false) => CHOICES,
+    };
     let choices = choices.iter().filter(|(holds, _)| holds(table)).map(|&(_, flag)| flag.into());
     let flags = Vec::<String>::from_iter(fits.chain(choices)).join("; ");
     table.input.error(format!("{doubt}. Say what it is: {flags}"))

@@ -119,10 +119,18 @@ pub(super) fn are_sets(table: &Table) -> bool {
         || (table.roles(&[Role::Site]) == 1 && table.roles(&[Role::Demand]) == 1)
 }
 
+pub(super) fn are_places(table: &Table) -> bool {
+    table.roles(&[Role::Latitude, Role::Longitude]) == 2
+}
+
 /// Why the points of `problem`, read from `table`, may be something else.
 pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'static str> {
     let (points, rows, picked) = (problem.points()?, problem.rows(), table.picked().ok()?);
     let axes = points.axes();
+    let are_scattered = 4 * points.line_count() > 3 * problem.nonzero_count();
+    if picked.is_empty() && are_places(table) && (are_scattered || table.width > axes.len()) {
+        return Some("it seems to hold places on the globe");
+    }
     let is_named = |&k: &usize| table.role(k).is_some_and(Role::is_coordinate);
     if (0..table.width).filter(|k| picked.is_empty() || picked.contains(k)).filter(is_named).count()
         >= 2

@@ -191,7 +191,12 @@ fn a_cover_leaves_the_free_axis_empty() {
 }
 
 #[test]
-fn two_axes_and_a_label_are_points() {
-    let problem = read_named("a.csv", "lat,lon,name\n59,10,Oslo\n41,12,Rome\n46,10,Bern\n");
-    assert_eq!(written(&problem, Format::Points), "lat,lon\n59,10\n41,12\n46,10\n");
+fn places_on_the_globe_are_points_only_where_they_form_a_raster() {
+    let raster = "lat,lon\n59,10\n59,12\n46,10\n";
+    assert_eq!(written(&read_named("a.csv", raster), Format::Points), raster);
+    for places in
+        ["lat,lon\n59,10\n41,12\n", "lat,lon,name\n59,10,Oslo\n59,12,Sunne\n46,10,Edolo\n"]
+    {
+        assert_refused("a.csv", places, "--radius R to cover each");
+    }
 }
