@@ -219,7 +219,6 @@ fn only_large_instances_get_all_threads() {
     assert_eq!(threads, [("10", "1"), ("70", "3")].into());
 }
 
-#[cfg(target_os = "linux")]
 #[test]
 fn bad_calls_and_foreign_files_are_refused_and_nothing_is_lost() {
     let folder = Folder::new();

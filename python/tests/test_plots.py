@@ -70,6 +70,7 @@ def test_whole_runs_show_their_phases_and_a_ceiling_that_says_what_it_is(tmp_pat
     assert ends == pytest.approx(frame.filter(regex="^(?!device).*_seconds").sum(axis=1).tolist())
 
 
+@pytest.mark.filterwarnings("ignore:no GPU")
 def test_speedup_has_a_point_for_each_instance():
     options = {"method": "max-sum", "iterations": 2, "repeats": 1, "threads": 1}
     frame = tc.speedup(["grid:8^3,p=0.4", "grid:9^3,p=0.4"], **options)

@@ -24,7 +24,7 @@ pub(crate) fn cover_cost(problem: &Problem, cover: &[Col]) -> Result<Exact, Stri
     }
     let kind = problem.kind();
     let times = |row| problem.rows()[row].iter().filter(|&&column| chosen[column]).count();
-    let rows = (0..problem.row_count()).into_par_iter().with_min_len(1 << 14).map(Row::new);
+    let rows = Row::par_range(problem.row_count());
     if let Some(row) = rows.find_first(|&row| !kind.allows(times(row))) {
         let name = problem.row_name(row);
         return Err(match times(row) {

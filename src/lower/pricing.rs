@@ -77,9 +77,8 @@ pub(super) fn even_shares(problem: &Problem) -> Vec<f64> {
     let shares: Vec<f64> = (problem.columns().iter().zip(problem.costs()))
         .map(|((_, rows), cost)| cost / rows.len() as f64)
         .collect();
-    let least = |row| problem.rows()[Row::new(row)].iter().map(|&j| shares[j]).reduce(f64::min);
-    let rows = (0..problem.row_count()).into_par_iter().with_min_len(1 << 14);
-    rows.map(|row| least(row).unwrap_or(0.0)).collect()
+    let least = |row: Row| problem.rows()[row].iter().map(|&j| shares[j]).reduce(f64::min);
+    Row::par_range(problem.row_count()).map(|row| least(row).unwrap_or(0.0)).collect()
 }
 
 /// Each row pays its even share, and then what it can.

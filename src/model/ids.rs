@@ -2,6 +2,10 @@ use std::fmt::Debug;
 use std::ops::{Index, IndexMut};
 
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+/// So many items are worth a thread's while.
+pub(crate) const CHUNK: usize = 1 << 14;
 
 /// A 32-bit index that says what it counts.
 pub(crate) trait Id: Pod + Ord + Debug + Default + Send + Sync {
@@ -12,6 +16,11 @@ pub(crate) trait Id: Pod + Ord + Debug + Default + Send + Sync {
     /// The first `count` ids.
     fn range(count: usize) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
         (0..count).map(Self::new)
+    }
+
+    /// The same, on all threads if there are enough.
+    fn par_range(count: usize) -> impl IndexedParallelIterator<Item = Self> {
+        (0..count).into_par_iter().with_min_len(CHUNK).map(Self::new)
     }
 }
 

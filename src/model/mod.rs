@@ -21,7 +21,7 @@ mod transpose;
 
 pub(crate) use budget::{Budget, Closing, Task};
 pub use error::{Error, Result};
-pub(crate) use ids::{Col, Id, Row};
+pub(crate) use ids::{CHUNK, Col, Id, Row};
 pub use kind::Kind;
 pub(crate) use parameters::Parameters;
 pub(crate) use part::Part;

@@ -6,7 +6,6 @@
 use rand::RngExt;
 
 use super::merge::merged;
-
 use crate::device::Noise;
 use crate::method::{Context, Method, Scope};
 use crate::model::{Col, Result, Rng, Task};
@@ -66,7 +65,6 @@ pub(crate) fn anneal(
         if progress >= next_cover || is_last {
             next_cover = progress + 0.5 / COVERS;
             let cover = context.timed(Task::Repair, || messages.cover())?;
-
             best = Some(match best {
                 Some(best) if merges => {
                     context.timed(Task::Merge, || merged(problem, &cover, &best))

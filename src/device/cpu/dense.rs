@@ -9,7 +9,6 @@ use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
 use super::layout::{Group, Kernel, Layout, SavedSums};
-use super::order::CHUNK;
 use super::shards::{Accumulator, Cursor, Outputs, scattered, split_off, sweep};
 use super::simd::{Block, LANES, Lanes, Slots};
 use crate::device::layout::Dense;
@@ -76,8 +75,7 @@ impl<'a> DenseLayout<'a> {
             let (cell, bit) = (grid.cell(point), 1 << (grid.cell(point) % LANES));
             occupied[cell / LANES].fetch_or(bit, Relaxed) & bit != 0
         };
-        let points = (0..problem.row_count()).into_par_iter().with_min_len(CHUNK).map(Row::new);
-        let repeats: Vec<Row> = points.filter(is_repeat).collect();
+        let repeats: Vec<Row> = Row::par_range(problem.row_count()).filter(is_repeat).collect();
         let occupied = occupied.into_iter().map(AtomicU16::into_inner).collect();
         let count =
             |line| (grid.line(Col::new(line)), problem.columns()[Col::new(line)].len() as f32);

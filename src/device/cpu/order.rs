@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::model::{Col, Id, Pattern, Points, Problem, Row};
+use crate::model::{CHUNK, Col, Id, Pattern, Points, Problem, Row};
 
 /// Lists are sorted by length within windows of this many: padding stays near 2%, and neighbours
 /// stay near each other in memory.
@@ -59,11 +59,8 @@ impl Order {
     }
 }
 
-/// So many items are worth a thread's while.
-pub(super) const CHUNK: usize = 1 << 14;
-
 fn keys<K: Id, V: Id>(pattern: &Pattern<K, V>) -> Vec<K> {
-    (0..pattern.len()).into_par_iter().with_min_len(CHUNK).map(K::new).collect()
+    K::par_range(pattern.len()).collect()
 }
 
 fn inverse(count: usize, permutation: impl Fn(usize) -> usize + Sync) -> Vec<u32> {

@@ -40,7 +40,6 @@ pub(super) struct CpuPdhg<'a, L> {
     matrix: &'a Resident<'a, L>,
     rule: RestartRule,
     x: Variables,
-
     y: Variables,
     y_saved: SavedSums,
     best: Vec<Block>,
@@ -68,7 +67,6 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             matrix,
             rule: RestartRule::new(matrix.scaling.import_weight(*weight)),
             x: Variables::new(matrix.import_columns(x)),
-
             y,
             y_saved,
             best: zeros(matrix.layout.row_blocks()),
@@ -129,20 +127,11 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
     /// One iteration that also evaluates `T(z)`, and restarts there if the rule says so.
     fn check<S: Simd>(&mut self, simd: S, iterations: u32) -> Estimate {
         let ([x_step, x_from_anchor, cost], [y_step, y_from_anchor, y_sum]) = self.step(simd);
-        let Resident { layout, costs, scaling, problem, .. } = self.matrix;
+        let Resident { layout, scaling, problem, .. } = self.matrix;
         let ([least, most], mut saved) = (scaling.multipliers, SavedSums::default());
         layout.save_sums(simd, &mut self.y.checked, &mut saved);
         let y = self.y.checked.as_slice();
-        let [gain] = layout.columns(
-            simd,
-            y,
-            &saved,
-            [],
-            #[inline(always)]
-            |columns: Group<S>, []: [&mut Block; 0]| {
-                [(costs[columns.block].sweep_load(simd) - columns.sum).min(0.0)]
-            },
-        );
+        let gain = self.matrix.gain(simd, y, &saved);
         let [penalty, shortfall] = layout.measure_rows(
             simd,
             &self.x.checked,

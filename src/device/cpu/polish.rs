@@ -10,10 +10,11 @@ use crate::device::matrix::RAISES;
 /// Polishes `y` and returns its bound. `terms` is any vector over the columns.
 pub(super) fn polish<S: Simd>(
     simd: S,
-    Resident { layout, costs, .. }: &Resident<impl Layout>,
+    matrix: &Resident<impl Layout>,
     y: &mut [Block],
     terms: &mut [Block],
 ) -> f64 {
+    let Resident { layout, costs, .. } = matrix;
     let (costs, mut saved, mut sum) = (costs.as_slice(), SavedSums::default(), 0.0);
     layout.save_sums(simd, y, &mut saved);
     for is_raise in (0..=RAISES).map(|pass| pass > 0) {
@@ -50,15 +51,5 @@ pub(super) fn polish<S: Simd>(
             },
         );
     }
-    let [gain] = layout.columns(
-        simd,
-        y,
-        &saved,
-        [],
-        #[inline(always)]
-        |columns: Group<S>, []: [&mut Block; 0]| {
-            [(costs[columns.block].sweep_load(simd) - columns.sum).min(0.0)]
-        },
-    );
-    sum + gain
+    sum + matrix.gain(simd, y, &saved)
 }

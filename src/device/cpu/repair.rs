@@ -5,10 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::order::CHUNK;
 use crate::device::covers::{is_elected, keep_order, price};
 use crate::device::layout::Scaling;
-use crate::model::{Col, Id, Problem, Row};
+use crate::model::{CHUNK, Col, Id, Problem, Row};
 
 /// Columns that many threads may add and remove at once.
 pub(super) struct ColumnSet(Vec<AtomicU32>);
@@ -53,8 +52,9 @@ pub(super) fn repair(
     let mut repair = Repair { problem, scaling, demands, chosen };
     repair.complete();
     repair.prune();
-    let columns = (0..problem.column_count()).into_par_iter().with_min_len(CHUNK).map(Col::new);
-    columns.filter(|&column| repair.chosen.contains(column)).collect()
+    Col::par_range(problem.column_count())
+        .filter(|&column| repair.chosen.contains(column))
+        .collect()
 }
 
 /// On all threads if there are enough.
@@ -64,7 +64,7 @@ fn each(rows: &[Row]) -> impl ParallelIterator<Item = Row> {
 
 impl Repair<'_> {
     fn all_rows(&self) -> impl ParallelIterator<Item = Row> + use<> {
-        (0..self.problem.row_count()).into_par_iter().with_min_len(CHUNK).map(Row::new)
+        Row::par_range(self.problem.row_count())
     }
 
     /// The columns of `row` that are chosen, or else the others.

@@ -1,12 +1,11 @@
 //! An instance in one of the CPU's layouts, and the way of vectors into and out of it.
 
+use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
-use super::layout::Layout;
-use super::order::CHUNK;
+use super::layout::{Group, Layout, SavedSums};
 use super::shards::{scattered, zeros};
 use super::simd::{Block, LANES, Slots, Width};
-
 use crate::device::layout::Scaling;
 use crate::model::{Col, Id, Problem, Row};
 
@@ -37,6 +36,22 @@ impl<'a, L: Layout> Resident<'a, L> {
         scattered(self.layout.column_blocks(), otherwise, self.problem.column_count(), &place)
     }
 
+    /// The sum of the negative reduced costs at `y`, whose sums are `saved`.
+    pub(super) fn gain<S: Simd>(&self, simd: S, y: &[Block], saved: &SavedSums) -> f64 {
+        let costs = self.costs.as_slice();
+        let [gain] = self.layout.columns(
+            simd,
+            y,
+            saved,
+            [],
+            #[inline(always)]
+            |columns: Group<S>, []: [&mut Block; 0]| {
+                [(costs[columns.block].sweep_load(simd) - columns.sum).min(0.0)]
+            },
+        );
+        gain
+    }
+
     pub(super) fn import_multipliers(&self, y: &[f64]) -> Vec<Block> {
         let mut blocks = zeros(self.layout.row_blocks());
         for (row, y) in self.problem.rows().keys().zip(y) {
@@ -47,13 +62,13 @@ impl<'a, L: Layout> Resident<'a, L> {
 
     /// Of rows that share a slot, the first gets its multiplier.
     pub(super) fn export_multipliers(&self, blocks: &[Block]) -> Vec<f64> {
-        let slot = |row| self.layout.row_slot(Row::new(row));
-        let rows = (0..self.problem.row_count()).into_par_iter().with_min_len(CHUNK);
+        let slot = |row| self.layout.row_slot(row);
+        let rows = Row::par_range(self.problem.row_count());
         let mut y: Vec<f64> =
             rows.map(|row| f64::from(blocks.slot(slot(row))) * self.scaling.unit).collect();
         if self.layout.shares_slots() {
             let mut is_taken = vec![false; blocks.len() * LANES];
-            for (row, y) in y.iter_mut().enumerate() {
+            for (row, y) in self.problem.rows().keys().zip(&mut y) {
                 if std::mem::replace(&mut is_taken[slot(row)], true) {
                     *y = 0.0;
                 }
@@ -70,7 +85,7 @@ impl<'a, L: Layout> Resident<'a, L> {
     }
 
     pub(super) fn export_columns(&self, blocks: &[Block]) -> Vec<f32> {
-        let columns = (0..self.problem.column_count()).into_par_iter().with_min_len(CHUNK);
-        columns.map(|column| blocks.slot(self.layout.column_slot(Col::new(column)))).collect()
+        let columns = Col::par_range(self.problem.column_count());
+        columns.map(|column| blocks.slot(self.layout.column_slot(column))).collect()
     }
 }

@@ -13,8 +13,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use fearless_simd::prelude::*;
 use rayon::prelude::*;
 
-use super::order::CHUNK;
 use super::simd::{Block, LANES, Lanes};
+use crate::model::CHUNK;
 
 /// The vectors that a sweep writes.
 pub(super) type Outputs<'a, const K: usize> = [&'a mut [Block]; K];
@@ -133,14 +133,18 @@ pub(super) fn copy(from: &[Block], to: &mut [Block]) {
         .for_each(|(to, from)| to.copy_from_slice(from));
 }
 
-/// A vector of zeros, whose pages all threads help to touch.
 pub(super) fn zeros(blocks: usize) -> Vec<Block> {
+    filled(blocks, 0.0)
+}
+
+/// A vector of one `value`, whose pages all threads help to touch.
+fn filled(blocks: usize, value: f32) -> Vec<Block> {
     /// glibc keeps a freed vector below this size for itself. Room that is never touched is free.
     const GIVEN_BACK: usize = (32 << 20) / size_of::<Block>();
     let room = if blocks >= GIVEN_BACK / 4 { blocks.max(GIVEN_BACK) } else { blocks };
-    let mut zeros = Vec::with_capacity(room);
-    zeros.par_extend(rayon::iter::repeat_n(Block::default(), blocks).with_min_len(4096));
-    zeros
+    let mut vector = Vec::with_capacity(room);
+    vector.par_extend(rayon::iter::repeat_n(Block([value; LANES]), blocks).with_min_len(4096));
+    vector
 }
 
 /// A vector in which each of `count` items has a `place`: its own slot, and its value. The other
@@ -151,8 +155,7 @@ pub(super) fn scattered(
     count: usize,
     place: &(dyn Fn(usize) -> (usize, f32) + Sync),
 ) -> Vec<Block> {
-    let mut vector = zeros(blocks);
-    vector.par_chunks_mut(CHUNK).for_each(|blocks| blocks.fill(Block([otherwise; LANES])));
+    let mut vector = filled(blocks, otherwise);
     #[expect(
         unsafe_code,
         reason = "the standard library has no stable way to see floats as atomics"

@@ -7,7 +7,6 @@ use super::pattern::GpuPattern;
 use super::resident::Resident;
 use super::sliced::{Lists, ListsView, SlicedLayout};
 use crate::device::Matrix;
-
 use crate::device::linear::{Coefficients, LinearDevice, Program};
 use crate::model::Result;
 

@@ -26,7 +26,6 @@ use self::pattern::GpuPattern;
 use self::resident::Resident;
 pub(super) use self::shape::WARP;
 use self::sliced::SlicedLayout;
-
 use super::{Device, Matrix};
 use crate::model::{Error, Problem, Result};
 

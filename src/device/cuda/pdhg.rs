@@ -53,7 +53,6 @@ twins! {
         costs: Address<f32>,
         x: Variables,
         y: Variables,
-
         best: Address<f32>,
         saved: Address<f32>,
         state: Address<PdhgState>,
@@ -122,7 +121,6 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             costs: costs.address(),
             x: Variables::around(&x, &mut scratch)?,
             y: Variables::around(&y, &mut scratch)?,
-
             best: best.address(),
             saved: scratch.zeros(layout.saved_sum_count())?,
             state: state.address(),

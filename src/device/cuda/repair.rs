@@ -91,9 +91,9 @@ pub(super) fn repair(
 }
 
 fn meets_demands(problem: &Problem, bits: &[u32], demands: &[u32]) -> bool {
-    (0..problem.row_count()).into_par_iter().all(|row| {
+    Row::par_range(problem.row_count()).all(|row| {
         let (columns, demand) =
-            (&problem.rows()[Row::new(row)], demands.get(row).map_or(1, |&n| n as usize));
+            (&problem.rows()[row], demands.get(row.index()).map_or(1, |&n| n as usize));
         columns.iter().filter(|&&column| has_bit(bits, column)).count() >= demand.min(columns.len())
     })
 }

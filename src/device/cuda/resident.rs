@@ -31,8 +31,8 @@ pub(super) enum Over {
 impl<'a, L: Layout> Resident<'a, L> {
     pub(super) fn new(problem: &'a Problem, rows: GpuPattern, layout: L) -> Result<Self> {
         let scaling = Scaling::of(problem);
-        let cost = |column| scaling.cost(problem, Col::new(column));
-        let costs: Vec<f32> = (0..problem.column_count()).into_par_iter().map(cost).collect();
+        let cost = |column| scaling.cost(problem, column);
+        let costs: Vec<f32> = Col::par_range(problem.column_count()).map(cost).collect();
         let costs = layout.columns().order.upload(&costs)?;
         Ok(Self { gpu: rows.gpu, problem, rows, layout, scaling, costs })
     }
@@ -84,7 +84,7 @@ impl<'a, L: Layout> Resident<'a, L> {
     /// The columns of a set that has a bit for each.
     pub(super) fn download_set(&self, bits: &Buffer<u32>) -> Result<(Vec<u32>, Vec<Col>)> {
         let bits = bits.download()?;
-        let columns = (0..self.problem.column_count()).into_par_iter().map(Col::new);
+        let columns = Col::par_range(self.problem.column_count());
         let columns = columns.filter(|&column| has_bit(&bits, column)).collect();
         Ok((bits, columns))
     }

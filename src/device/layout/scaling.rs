@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::device::rules::{RestartRule, Schedule};
-use crate::model::{Col, Id, Kind, Problem, Row};
+use crate::model::{CHUNK, Col, Id, Kind, Problem, Row};
 
 /// The least positive `f64`.
 const TINIEST: f64 = f64::from_bits(1);
@@ -51,7 +51,6 @@ impl Scaling {
 
     /// What max-sum multiplies the device's costs by, so that a row's cheapest is 1 on average.
     pub(in crate::device) fn max_sum_factor(&self, problem: &Problem) -> f32 {
-        const CHUNK: usize = 1 << 14;
         let (rows, cost) = (problem.row_count(), |column| f64::from(self.cost(problem, column)));
         let cheapest = |row| cost(problem.cheapest_column(Row::new(row)));
         let counted = if problem.is_unicost() { rows.min(1) } else { rows };

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use rayon::ThreadPool;
 use rayon::prelude::*;
+use serde::Serialize;
 
 use crate::device::{Cpu, Cuda, Device, DeviceChoice, Traffic};
 use crate::engine::thread_pool;
@@ -25,6 +26,18 @@ pub(super) struct Contender {
     gpu: Option<Cuda>,
     /// To start the driver, open the GPU and load the kernels.
     pub(super) open_seconds: Option<f64>,
+}
+
+/// What each record begins with: the instance, and where it ran.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(super) struct Entry {
+    instance: String,
+    rows: usize,
+    columns: usize,
+    nonzeros: usize,
+    device: String,
+    hardware: String,
+    pub(super) threads: Option<usize>,
 }
 
 impl Contender {
@@ -90,6 +103,18 @@ impl Contender {
             gpu: Some(gpu),
             ..Self::cpu(threads)?
         })
+    }
+
+    pub(super) fn entry(&self, problem: &Problem) -> Entry {
+        Entry {
+            instance: problem.source.name.clone(),
+            rows: problem.row_count(),
+            columns: problem.column_count(),
+            nonzeros: problem.nonzero_count(),
+            device: self.name.clone(),
+            hardware: self.hardware.clone(),
+            threads: self.threads,
+        }
     }
 
     /// The times of the stand-in for a GPU mean nothing.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde::Serialize;
 use strum::{EnumString, VariantNames};
 
-use super::contender::Contender;
+use super::contender::{Contender, Entry};
 use crate::certify::lagrangean_bound;
 use crate::device::reference::{Reference, ReferenceMaxSum, ReferencePdhg};
 use crate::device::{Ascent, MaxSum, Noise};
@@ -37,13 +37,8 @@ pub(crate) struct Blocks {
 /// One instance on one device. The stand-in for a GPU has no times.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct Timing {
-    instance: String,
-    rows: usize,
-    columns: usize,
-    nonzeros: usize,
-    device: String,
-    hardware: String,
-    threads: Option<usize>,
+    #[serde(flatten)]
+    entry: Entry,
     layout: &'static str,
     method: TimedMethod,
     iterations: u32,
@@ -163,13 +158,7 @@ impl Blocks {
             TimedMethod::MaxSum => traffic.max_sum,
         };
         let untimed = Timing {
-            instance: problem.source.name.clone(),
-            rows: problem.row_count(),
-            columns: problem.column_count(),
-            nonzeros: problem.nonzero_count(),
-            device: contender.name.clone(),
-            hardware: contender.hardware.clone(),
-            threads: contender.threads,
+            entry: contender.entry(problem),
             layout: traffic.layout,
             method: self.method,
             iterations: self.iterations.get(),

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use serde::Serialize;
 
-use super::contender::Contender;
+use super::contender::{Contender, Entry};
 use crate::engine::{Job, Report, Settings, Status};
 use crate::formats::ReadOptions;
 use crate::model::{Error, Result};
@@ -12,13 +12,8 @@ use crate::model::{Error, Result};
 /// One instance on one device: the run of the median time. The stand-in for a GPU has no times.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct WholeRun {
-    instance: String,
-    rows: usize,
-    columns: usize,
-    nonzeros: usize,
-    device: String,
-    hardware: String,
-    threads: Option<usize>,
+    #[serde(flatten)]
+    entry: Entry,
     repeats: u32,
     status: Status,
     lower_bound: f64,
@@ -53,9 +48,11 @@ impl WholeRun {
         let mut settings = Settings::default();
         settings.device = contender.name.parse()?;
         settings.threads = Some(contender.pool.current_num_threads());
+        let mut entry = Entry::default();
         let run = |_| {
             let job = Job::start(&settings)?;
             let problem = job.read(instance, reading)?;
+            entry = contender.entry(&problem);
             let mut report = job.bound(&problem)?;
             (report.cover, report.multipliers) = (None, Vec::new());
             report.device_fault.take().map_or(Ok(report), |cause| Err(Error::Device(cause)))
@@ -63,7 +60,7 @@ impl WholeRun {
         let mut reports = (0..repeats.get()).map(run).collect::<Result<Vec<Report>>>()?;
         reports.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         let report = reports.swap_remove((reports.len() - 1) / 2);
-        let Report { rows, columns, nonzeros, status, lower_bound, upper_bound, .. } = report;
+        let Report { status, lower_bound, upper_bound, .. } = report;
         let (Report { seconds, device_seconds, .. }, phases) = (&report, &report.phases);
         let phase = |name| Some(phases.get(name).copied().unwrap_or(0.0));
         let times = Times {
@@ -79,13 +76,7 @@ impl WholeRun {
             ceiling: contender.threads.map(|_| seconds / (seconds - device_seconds)),
         };
         let run = Self {
-            instance: report.instance,
-            rows,
-            columns,
-            nonzeros,
-            device: contender.name.clone(),
-            hardware: contender.hardware.clone(),
-            threads: contender.threads,
+            entry,
             repeats: repeats.get(),
             status,
             lower_bound,
@@ -99,7 +90,7 @@ impl WholeRun {
     pub(super) fn compare(runs: &mut [(usize, Self)]) {
         let cpu = runs
             .iter()
-            .rfind(|(_, run)| run.threads.is_some())
+            .rfind(|(_, run)| run.entry.threads.is_some())
             .and_then(|(_, run)| run.times.seconds);
         for (_, Self { times, .. }) in runs {
             times.speedup = cpu.zip(times.seconds).map(|(cpu, own)| cpu / own);

@@ -2,12 +2,10 @@
 
 mod archive;
 mod braces;
-
 mod key;
 mod options;
 mod record;
 mod request;
-
 mod store;
 mod summary;
 mod task;

@@ -5,10 +5,9 @@ use fearless_simd::prelude::*;
 use crate::device::cpu::layout::{Group, Kernel, Layout};
 use crate::device::cpu::repair::{ColumnSet, repair};
 use crate::device::cpu::resident::Resident;
-use crate::device::{MaxSum, Noise};
-
 use crate::device::cpu::simd::{Block, Lanes, Slots, with_simd};
 use crate::device::matrix::MAX_BELIEF;
+use crate::device::{MaxSum, Noise};
 use crate::model::{Col, Result, Run};
 
 /// Stands for zero in a message, which would otherwise decay into slow subnormal numbers.
