@@ -7,8 +7,14 @@
 #include "layouts.cuh"
 #include "rules.cuh"
 
+// general.cu compiles this file a second time.
+#ifndef IS_GENERAL
+#define IS_GENERAL false
+#endif
+
 struct PdhgState {
     RestartRule rule;
+    SideMultiplier side;
     double bound, ceiling, shortfall;
     float tau, sigma;
     // Iterations since the last restart. `primal` and `dual` each read one and write the other,
@@ -27,7 +33,13 @@ struct Variables {
 };
 
 enum MoveTotal { STEP, FROM_ANCHOR, OBJECTIVE };
-enum CheckTotal { GAIN, PENALTY, SHORTFALL };
+enum CheckTotal { GAIN, PENALTY, SHORTFALL, ACTIVITY };
+
+// What a general instance has for each column, and for each row.
+struct GeneralVectors {
+    const float *steps, *weights;
+    const float *rhs, *least, *most;
+};
 
 struct PdhgArguments {
     const float* costs;
@@ -38,9 +50,29 @@ struct PdhgArguments {
     u32* arrivals;
     u64 column_slots;
     RestartConstants constants;
+    GeneralVectors general;
     // The range of a multiplier: each end is zero or infinite, by the kind of problem.
     float least, most;
 };
+
+// The right side of a row, and the range of its multiplier.
+struct Limits {
+    float rhs, least, most;
+};
+
+INLINE Limits limits(const PdhgArguments& on, u32 slot) {
+    if (!IS_GENERAL) return {1, on.least, on.most};
+    return {__ldg(&on.general.rhs[slot]), __ldg(&on.general.least[slot]), __ldg(&on.general.most[slot])};
+}
+
+// Puts the side row into the sum and the step of a `column`, and returns its weight there.
+INLINE float add_side(const PdhgArguments& on, Item& column, float multiplier) {
+    if (!IS_GENERAL) return 0;
+    const float weight = __ldg(&on.general.weights[column.slot]);
+    column.sum += weight * multiplier;
+    column.reciprocal = __ldg(&on.general.steps[column.slot]);
+    return weight;
+}
 
 // Where a `reflected` point ends up in this `iteration` since the last restart.
 INLINE float anchored(float reflected, float anchor, u32 iteration) {
@@ -72,15 +104,20 @@ template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, c
     const float tau = on.state->tau;
     const u32 iteration = on.state->finished + 1;
     if (is_first_thread()) on.state->begun = iteration;
+    const float side = IS_GENERAL ? on.state->side.current : 0;
     Move<CHECKED> move;
-    matrix.columns(on.y.current, on.saved, [&](const Item& column) {
+    Accumulator activity;
+    matrix.columns(on.y.current, on.saved, [&](Item column) {
+        const float weight = add_side(on, column, side);
         const float anchor = __ldg(&on.x.anchor[column.slot]), cost = __ldg(&on.costs[column.slot]);
         const float old = anchored(on.x.current[column.slot], anchor, iteration - 1);
         const float next = clamp(old - (cost - column.sum) * column.reciprocal * tau, 0, 1);
         move.add(column, anchor, old, next, cost);
         on.x.current[column.slot] = next + next - old;
+        activity.add(weight * (next + next - old));
         if (CHECKED) on.x.checked[column.slot] = next;
     });
+    if (IS_GENERAL) on.totals[ACTIVITY].deposit(activity);
     move.deposit(on.x.totals);
 }
 
@@ -89,12 +126,17 @@ template <bool CHECKED, class Layout> INLINE void dual(const Layout& matrix, con
     const float sigma = on.state->sigma;
     const u32 iteration = on.state->begun;
     if (is_first_thread()) on.state->finished = iteration;
+    if (IS_GENERAL && blockIdx.x == 0) {
+        const double activity = on.totals[ACTIVITY].collect();
+        if (threadIdx.x == 0) on.state->side.advance(activity, sigma, 1 / (iteration + 1.0f));
+    }
     Move<CHECKED> move;
     float* const summed = CHECKED ? on.y.checked : on.y.current;
     matrix.template update_rows<RowSums::Fresh>(on.x.current, summed, on.saved, [&](const Item& row, float old) {
         if (CHECKED) old = on.y.current[row.slot];
-        const float next = clamp(old + (1 - row.sum) * row.reciprocal * sigma, on.least, on.most);
-        move.add(row, row.beside, old, next, 1);
+        const Limits own = limits(on, row.slot);
+        const float next = clamp(old + (own.rhs - row.sum) * row.reciprocal * sigma, own.least, own.most);
+        move.add(row, row.beside, old, next, own.rhs);
         const float moved = anchored(next + next - old, row.beside, iteration);
         if (CHECKED) on.y.current[row.slot] = moved;
         return CHECKED ? next : moved;
@@ -109,34 +151,49 @@ FOR_EACH_LAYOUT(pdhg_dual_checked, PdhgArguments) { dual<true>(matrix, on); }
 
 // Adds up a check, and decides on a restart. One whole block must call it.
 INLINE void decide(const PdhgArguments& on) {
-    const Distance step{on.x.totals[STEP].collect(), on.y.totals[STEP].collect()};
-    const Distance from_anchor{on.x.totals[FROM_ANCHOR].collect(), on.y.totals[FROM_ANCHOR].collect()};
+    Distance step{on.x.totals[STEP].collect(), on.y.totals[STEP].collect()};
+    Distance from_anchor{on.x.totals[FROM_ANCHOR].collect(), on.y.totals[FROM_ANCHOR].collect()};
     const double cost = on.x.totals[OBJECTIVE].collect(), multipliers = on.y.totals[OBJECTIVE].collect();
-    const double bound = multipliers + on.totals[GAIN].collect();
-    const double ceiling = cost + on.totals[PENALTY].collect();
-    const double shortfall = on.totals[SHORTFALL].collect();
+    double bound = multipliers + on.totals[GAIN].collect();
+    double ceiling = cost + on.totals[PENALTY].collect();
+    double shortfall = on.totals[SHORTFALL].collect();
+    const double activity = IS_GENERAL ? on.totals[ACTIVITY].collect() : 0;
     if (threadIdx.x != 0) return;
 
     PdhgState& state = *on.state;
+    SideMultiplier& side = state.side;
+    if (IS_GENERAL) {
+        step.dual += side.last_step;
+        from_anchor.dual += side.squared(side.checked - side.anchor);
+        bound += side.checked * side.capacity;
+        ceiling += side.violation(activity) * fabs(side.checked);
+        shortfall += side.violation(activity);
+    }
     state.improved = bound > state.bound;
+    if (IS_GENERAL && state.improved) side.best = side.checked;
     state.bound = fmax(state.bound, bound);
     state.ceiling = ceiling;
     state.shortfall = shortfall;
     state.restart = state.rule.restarts(on.constants, state.finished, step, from_anchor);
     if (state.restart) state.finished = 0;
+    if (IS_GENERAL && state.restart) side.current = side.anchor = side.checked;
     state.tau = on.constants.step / state.rule.weight;
     state.sigma = on.constants.step * state.rule.weight;
 }
 
 // Finds the bound of `T(y)`, and how far `T(x)` is from feasible.
 FOR_EACH_LAYOUT(pdhg_evaluate, PdhgArguments) {
-    Accumulator gain, penalty, shortfall;
-    matrix.columns(on.y.checked, on.saved, [&](const Item& column) {
+    const float side = IS_GENERAL ? on.state->side.checked : 0;
+    Accumulator gain, activity, penalty, shortfall;
+    matrix.columns(on.y.checked, on.saved, [&](Item column) {
+        if (IS_GENERAL) activity.add(add_side(on, column, side) * on.x.checked[column.slot]);
         gain.add(fminf(__ldg(&on.costs[column.slot]) - column.sum, 0));
     });
     on.totals[GAIN].deposit(gain);
+    if (IS_GENERAL) on.totals[ACTIVITY].deposit(activity);
     matrix.measure_rows(on.x.checked, nullptr, [&](const Item& row) {
-        const float violation = clamp(1 - row.sum, on.least, on.most);
+        const Limits own = limits(on, row.slot);
+        const float violation = clamp(own.rhs - row.sum, own.least, own.most);
         penalty.add(fabsf(violation * on.y.checked[row.slot]));
         shortfall.add(fabsf(violation));
     });

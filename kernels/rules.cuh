@@ -58,3 +58,19 @@ struct RestartRule {
         return restart;
     }
 };
+
+struct SideMultiplier {
+    double current, anchor, checked, last_step, best;
+    double capacity, step, most;
+
+    INLINE double squared(double distance) const { return step > 0 ? distance * distance / step : 0; }
+
+    INLINE void advance(double activity, float sigma, float anchor_share) {
+        checked = fmin(current + sigma * step * (capacity - activity), most);
+        last_step = squared(checked - current);
+        const double reflected = 2 * checked - current;
+        current = reflected + (anchor - reflected) * anchor_share;
+    }
+
+    INLINE double violation(double activity) const { return fabs(fmin(capacity - activity, most)); }
+};

@@ -49,6 +49,23 @@ pub fn generate(spec: &str) {
     }
 }
 
+/// Reads the file at `path` as each thing that can be asked of a grid, and of an instance without one.
+pub fn ask(path: &Path) {
+    stay_on_this_thread();
+    let (run, plain, path) = (Run::unlimited(), ReadOptions::default, || Some(path.into()));
+    for spec in ["grid:2^3,p=1", "random:rows=3,columns=4,density=0.5"] {
+        for options in [
+            ReadOptions { require: path(), ..plain() },
+            ReadOptions { costs: path(), budget: Some(2.0), ..plain() },
+            ReadOptions { rows: path(), coverage: Some(0.5), ..plain() },
+        ] {
+            let asked =
+                generate::generate(spec, &run).and_then(|own| formats::asked(own, &options, &run));
+            asked.iter().for_each(|problem| write_and_read(problem, spec.len()));
+        }
+    }
+}
+
 /// A small instance with whole costs, and its optimum by brute force.
 pub struct Solved {
     problem: Problem,
@@ -62,15 +79,16 @@ impl Solved {
     #[must_use]
     pub fn read(path: &Path) -> Self {
         let problem = parse(None, std::fs::read(path).unwrap()).unwrap();
-        let (kind, count) = (problem.kind(), problem.column_count());
+        let (demand, count) = (problem.kind().demand(), problem.column_count());
         let cost = |set: u32| {
             let has = |column: &Col| set >> column.0 & 1 == 1;
             let times = |row: &[Col]| row.iter().copied().filter(has).count();
             let columns: Vec<Col> = problem.columns().keys().filter(has).collect();
-            (problem.rows().iter().all(|(_, row)| kind.allows(times(row))))
-                .then(|| kind.oriented(problem.cost_of(&columns)))
+            (problem.rows().iter().all(|(_, row)| demand.allows(times(row) as u32)))
+                .then(|| problem.oriented(problem.cost_of(&columns)))
         };
-        let optimum = kind.oriented((0..1 << count).filter_map(cost).fold(f64::INFINITY, f64::min));
+        let optimum =
+            problem.oriented((0..1 << count).filter_map(cost).fold(f64::INFINITY, f64::min));
         Self { problem, optimum }
     }
 
@@ -123,5 +141,8 @@ fn write_and_read(problem: &Problem, choice: usize) {
             problem.quadratic().into_iter().flat_map(crate::model::Quadratic::entries).collect();
         (problem.kind(), problem.costs().to_vec(), rows, pairs)
     };
-    assert_eq!(essence(&again), essence(problem), "{shown}");
+    // A general model has many forms, so tests/models compares its optimum instead.
+    if problem.general().is_none() {
+        assert_eq!(essence(&again), essence(problem), "{shown}");
+    }
 }

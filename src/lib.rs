@@ -16,11 +16,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The layers below keep what only the commands use.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod certify;
+#[cfg(feature = "cli")]
 mod cli;
 mod device;
 mod engine;
-
+#[cfg(feature = "cli")]
 mod experiment;
 mod files;
 mod formats;
@@ -28,6 +32,7 @@ mod formats;
 #[doc(hidden)]
 pub mod fuzzing;
 mod generate;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal;
 mod lower;
@@ -40,6 +45,8 @@ mod upper;
 
 pub use certify::{Verdict, verify};
 pub use device::DeviceChoice;
-pub use engine::{Report, Settings, Status, bound, read, solve};
+pub use engine::{
+    Report, Settings, Start, Status, bound, points, read, read_cover, solve, within, write,
+};
 pub use formats::{Format, ReadOptions};
-pub use model::{Error, GraphProblem, Interrupt, Kind, Problem, Progress, Result};
+pub use model::{Builder, Error, GraphProblem, Interrupt, Kind, Problem, Progress, Result, Sense};

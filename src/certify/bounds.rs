@@ -2,11 +2,11 @@
 
 use super::evaluate::exact_sum;
 use super::{Argument, Exact, cover_cost, lagrangean_bound, rounded_up};
-use crate::model::{Col, Kind, Problem};
+use crate::model::{Col, Kind, Problem, StandardForm};
 
-/// Exact bounds on a [minimised](Problem::minimised) instance.
-pub(crate) struct Bounds {
-    kind: Kind,
+/// Exact bounds on the given instance of a standard form, as a minimum.
+pub(crate) struct Bounds<'a> {
+    form: &'a StandardForm<'a>,
     relaxation: Exact,
     /// No solution costs less. None if there is no solution.
     proven: Option<Exact>,
@@ -14,34 +14,43 @@ pub(crate) struct Bounds {
     cost: Option<Exact>,
 }
 
-impl Bounds {
-    /// What `solution`, and `multipliers` with any `argument`, prove. Or why they are invalid.
+impl<'a> Bounds<'a> {
+    /// What a `solution` of the given instance proves, and `multipliers` of the `form` with any
+    /// `argument`. Or why they are invalid.
     pub(crate) fn evaluate(
-        problem: &Problem,
+        form: &'a StandardForm,
         solution: Option<&[Col]>,
         multipliers: &[f64],
         argument: Option<&Argument>,
     ) -> Result<Self, String> {
-        let cost = solution.map(|solution| cover_cost(problem, solution)).transpose()?;
-        let relaxation = match argument {
+        let problem = &*form.problem;
+        let stated: &Problem = if form.given.general().is_some() { form.given } else { problem };
+        let cost = solution.map(|solution| cover_cost(stated, solution)).transpose()?;
+        let bound = match argument {
             Some(argument) => argument.bound(problem, multipliers)?,
             None => lagrangean_bound(problem, multipliers)?,
         };
-        let proven = Self::consequence(problem, &relaxation);
-        Ok(Self { kind: problem.kind(), relaxation, proven, cost })
+        let proven = Self::consequence(form, &bound);
+        Ok(Self { form, relaxation: bound + Self::constant(form), proven, cost })
     }
 
-    /// Only a partition can fail to exist. None does if it would cost more than all columns together.
-    fn consequence(problem: &Problem, bound: &Exact) -> Option<Exact> {
+    fn constant(form: &StandardForm) -> Exact {
+        exact_sum(form.constant.iter().copied())
+    }
+
+    /// No solution exists if it would cost more than all columns together.
+    fn consequence(form: &StandardForm, bound: &Exact) -> Option<Exact> {
+        let problem = &*form.problem;
         let everything = || exact_sum(problem.coefficients().map(|cost| cost.max(0.0)));
         let bound = rounded_up(problem, bound);
-        (problem.kind() != Kind::Partition || bound <= everything()).then_some(bound)
+        let exists = !problem.kind().may_be_infeasible() || bound <= everything();
+        exists.then(|| bound + Self::constant(form))
     }
 
-    /// Takes in a `bound` that a search tree proves. None says that there is no solution.
+    /// Takes in a `bound` that a search tree proves of the form. None says that there is no solution.
     /// Returns whether that is more than was known.
-    pub(crate) fn raise(&mut self, problem: &Problem, bound: Option<&Exact>) -> bool {
-        let bound = bound.and_then(|bound| Self::consequence(problem, bound));
+    pub(crate) fn raise(&mut self, bound: Option<&Exact>) -> bool {
+        let bound = bound.and_then(|bound| Self::consequence(self.form, bound));
         let rises =
             (self.proven.as_ref()).is_some_and(|old| bound.as_ref().is_none_or(|new| new > old));
         if rises {
@@ -68,39 +77,40 @@ impl Bounds {
     pub(crate) fn optimum(&self) -> Option<f64> {
         let cost = self.cost.as_ref().filter(|_| self.is_optimal())?;
         let above = Some(cost.ceil()).filter(|&above| short_decimal(above) == above);
-        Some(self.kind.oriented(above.unwrap_or(cost.floor())))
+        Some(self.form.given.oriented(above.unwrap_or(cost.floor())))
     }
 
-    /// The user's lower bound. Without a solution, that of a packing is the empty one's.
+    /// The user's lower bound, which is infinite if there is no solution. Until one is found, that of
+    /// a packing is the empty one's.
     pub(crate) fn lower(&self) -> f64 {
-        self.optimum().unwrap_or(match self.kind {
+        let given = self.form.given;
+        self.optimum().unwrap_or(match given.kind() {
+            _ if self.is_infeasible() => f64::INFINITY,
             Kind::Packing => self.value().unwrap_or(0.0),
+            _ if given.maximises() => self.value().unwrap_or(f64::NEG_INFINITY),
             _ => self.bound(),
         })
     }
 
     /// The user's upper bound.
     pub(crate) fn upper(&self) -> Option<f64> {
-        self.optimum().or(if self.kind == Kind::Packing {
-            Some(self.bound())
-        } else {
-            self.value()
-        })
+        let proven = (self.form.given.maximises() && !self.is_infeasible()).then(|| self.bound());
+        self.optimum().or(proven).or(self.value())
     }
 
     /// The user's bound from the multipliers and the argument, before rounding.
     pub(crate) fn relaxation(&self) -> f64 {
-        self.kind.oriented(self.relaxation.floor())
+        self.form.given.oriented(self.relaxation.floor())
     }
 
     /// The user's bound from the proof, rounded outwards. Infinite if there is no solution.
     pub(crate) fn bound(&self) -> f64 {
-        self.kind.oriented(self.proven.as_ref().map_or(f64::INFINITY, Exact::floor))
+        self.form.given.oriented(self.proven.as_ref().map_or(f64::INFINITY, Exact::floor))
     }
 
     /// The user's bound from the solution, rounded outwards.
     pub(crate) fn value(&self) -> Option<f64> {
-        self.cost.as_ref().map(|cost| self.kind.oriented(cost.ceil()))
+        self.cost.as_ref().map(|cost| self.form.given.oriented(cost.ceil()))
     }
 }
 
@@ -117,10 +127,12 @@ mod tests {
     use crate::model::samples;
 
     /// Each column has a row of its own, and each multiplier is this `share` of its cost.
-    fn bounds(costs: [f64; 2], kind: Kind, share: f64) -> Bounds {
+    fn bounds(costs: [f64; 2], kind: Kind, share: f64) -> (f64, Option<f64>) {
         let problem = samples::matrix(&costs, &[&[0], &[1]]).with_kind(kind);
-        let multipliers = costs.map(|cost| kind.oriented(share * cost));
-        Bounds::evaluate(&problem.minimised(), Some(&[Col(0), Col(1)]), &multipliers, None).unwrap()
+        let (form, y) =
+            (StandardForm::of(&problem), costs.map(|cost| problem.oriented(share * cost)));
+        let bounds = Bounds::evaluate(&form, Some(&[Col(0), Col(1)]), &y, None).unwrap();
+        (bounds.lower(), bounds.upper())
     }
 
     #[test]
@@ -129,14 +141,14 @@ mod tests {
         for kind in [Kind::Cover, Kind::Partition, Kind::Packing] {
             for (costs, sum) in [([0.1, 0.2], 0.3), ([0.1, 0.7], 0.8), ([0.25, 2.0], 2.25)] {
                 let bounds = bounds(costs, kind, 1.0);
-                assert_eq!((bounds.lower(), bounds.upper()), (sum, Some(sum)), "{kind}");
+                assert_eq!(bounds, (sum, Some(sum)), "{kind}");
             }
             for _ in 0..300 {
                 let costs = [(); 2].map(|()| f64::from(rng.random_range(1..100_000)) / 997.0);
                 let (bounds, sum) =
                     (bounds(costs, kind, 1.0), Exact::of(costs[0]) + Exact::of(costs[1]));
-                assert_eq!(Some(bounds.lower()), bounds.upper());
-                assert!([sum.floor(), sum.ceil()].contains(&bounds.lower()), "{costs:?}");
+                assert_eq!(Some(bounds.0), bounds.1);
+                assert!([sum.floor(), sum.ceil()].contains(&bounds.0), "{costs:?}");
             }
         }
     }
@@ -144,6 +156,6 @@ mod tests {
     #[test]
     fn bounds_that_do_not_meet_are_rounded_outwards() {
         let bounds = bounds([0.1, 0.2], Kind::Cover, 0.5);
-        assert_eq!((bounds.lower(), bounds.upper()), (0.15, Some(0.3_f64.next_up())));
+        assert_eq!(bounds, (0.15, Some(0.3_f64.next_up())));
     }
 }

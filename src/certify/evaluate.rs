@@ -1,16 +1,17 @@
 //! The exact value of a cover and of a set of multipliers.
 
 use std::iter::Sum;
-use std::ops::{Add, Shl, Sub};
+use std::ops::{Add, Mul, Shl, Sub};
 
 use num_bigint::BigInt;
 use num_traits::{Float, Zero};
 use rayon::prelude::*;
 
 use super::exact::{Exact, decompose};
-use crate::model::{Col, Id, Problem, Row};
+use crate::model::{Col, General, Id, Problem, Row, SideRow};
 
-/// The cost of `cover`, or why it is none.
+/// The cost of `cover` in a standard form, or what it is worth in a general instance as a minimum.
+/// Or why it is no solution.
 pub(crate) fn cover_cost(problem: &Problem, cover: &[Col]) -> Result<Exact, String> {
     let mut chosen = vec![false; problem.column_count()];
     for column in cover {
@@ -22,17 +23,43 @@ pub(crate) fn cover_cost(problem: &Problem, cover: &[Col]) -> Result<Exact, Stri
             }
         }
     }
-    let kind = problem.kind();
-    let times = |row| problem.rows()[row].iter().filter(|&&column| chosen[column]).count();
+    let times = |row| problem.rows()[row].iter().filter(|&&column| chosen[column]).count() as u32;
+    let is_met = |row| problem.demand(row).allows(times(row));
+    let is_optional = |row| problem.general().is_some_and(|general| general.is_optional(row));
     let rows = Row::par_range(problem.row_count());
-    if let Some(row) = rows.find_first(|&row| !kind.allows(times(row))) {
-        let name = problem.row_name(row);
+    if let Some(row) = rows.find_first(|&row| !is_met(row) && !is_optional(row)) {
+        let (what, name) = (problem.kind().solution(), problem.row_name(row));
         return Err(match times(row) {
-            0 => format!("the {kind} leaves row {name} uncovered"),
-            times => format!("the {kind} covers row {name} {times} times"),
+            0 => format!("the {what} leaves row {name} uncovered"),
+            1 => format!("the {what} covers row {name} once"),
+            times => format!("the {what} covers row {name} {times} times"),
         });
     }
-    Ok(exact_cost(problem, cover))
+    let Some(general) = problem.general() else { return Ok(exact_cost(problem, cover)) };
+    let indicators = general.indicators.iter().map(|own| is_met(own.row) != own.is_slack);
+    general_cost(problem, general, &[&chosen[..], &Vec::from_iter(indicators)].concat())
+}
+
+/// The same, given the `values` of the columns and the indicators, which meet every row.
+fn general_cost(problem: &Problem, general: &General, values: &[bool]) -> Result<Exact, String> {
+    if let Some((&column, &chosen)) = general.fixed.iter().find(|&(&j, &to)| values[j] != to) {
+        let what = if chosen { "lacks the required" } else { "has the forbidden" };
+        return Err(format!("the solution {what} column {}", problem.column_name(column)));
+    }
+    if let Some(side) = &general.side {
+        let [sum, _] = side.activity(|index| Some(values[index]));
+        if !side.allows(sum) {
+            let (name, sense) = (&general.side_name, side.stated_sense().words());
+            let [sum, limit] = [sum, side.capacity].map(|units| side.stated(units));
+            return Err(format!(
+                "the solution has {sum} in the side row {name}, not {sense} {limit}"
+            ));
+        }
+    }
+    let objective = problem.objective();
+    let costs = objective.iter().copied().chain(general.indicators.iter().map(|own| own.cost));
+    let terms = costs.zip(values).filter_map(|(cost, &value)| value.then_some(cost));
+    Ok(exact_sum(terms.chain([general.constant]).map(|term| problem.oriented(term))))
 }
 
 /// What the distinct `columns` cost.
@@ -42,7 +69,7 @@ pub(crate) fn exact_cost(problem: &Problem, columns: &[Col]) -> Exact {
 }
 
 /// The sum of the finite `values`.
-pub(super) fn exact_sum(values: impl Iterator<Item = f64>) -> Exact {
+pub(crate) fn exact_sum(values: impl Iterator<Item = f64>) -> Exact {
     const LEAST_EXPONENT: i32 = -1075;
     // One sum of mantissas for each exponent.
     let (mut sums, mut used) = (vec![0_i128; 2048], (usize::MAX, 0));
@@ -57,25 +84,42 @@ pub(super) fn exact_sum(values: impl Iterator<Item = f64>) -> Exact {
     terms.fold(Exact::of(0.0), Add::add)
 }
 
-/// The sum of the multipliers and of the negative reduced and quadratic costs, which no solution
-/// can cost less than. Or why these multipliers prove nothing.
+/// Refuses `multipliers` that are too few or too many, or that do not bound a minimum. In a maximum
+/// each has the other sign.
+pub(super) fn check_multipliers(problem: &Problem, multipliers: &[f64]) -> Result<(), String> {
+    let (count, rows) = (multipliers.len(), problem.row_count());
+    if count != problem.multiplier_count() {
+        let side = if problem.side().is_some() { " and a side row" } else { "" };
+        return Err(format!("there are {count} multipliers for {rows} rows{side}"));
+    }
+    let is_invalid =
+        |&index: &usize| problem.valid_multiplier(index, multipliers[index]) != multipliers[index];
+    let Some(index) = (0..count).find(is_invalid) else { return Ok(()) };
+    let value = problem.oriented(multipliers[index]);
+    let wanted = match value {
+        _ if !value.is_finite() => "finite",
+        ..0.0 => "non-negative",
+        _ => "non-positive",
+    };
+    let row = (index < rows).then(|| format!("row {}", problem.row_name(Row::new(index))));
+    let row = row.as_deref().unwrap_or("the side row");
+    Err(format!("the multiplier of {row} is {value}, not a {wanted} number"))
+}
+
+/// The right sides of a standard form times their multipliers, and the negative reduced and
+/// quadratic costs. No solution costs less than their sum. Or why these multipliers prove nothing.
 pub(crate) fn lagrangean_bound(problem: &Problem, multipliers: &[f64]) -> Result<Exact, String> {
-    if multipliers.len() != problem.row_count() {
-        return Err(format!(
-            "there are {} multipliers for {} rows",
-            multipliers.len(),
-            problem.row_count()
-        ));
-    }
-    let (kind, range) = (problem.kind(), problem.kind().multiplier_range());
-    if let Some(row) = multipliers.iter().position(|y| !(y.is_finite() && range.contains(y))) {
-        let (name, value) = (problem.row_name(Row::new(row)), kind.oriented(multipliers[row]));
-        let wanted = if value.is_finite() { "non-negative" } else { "finite" };
-        return Err(format!("the multiplier of row {name} is {value}, not a {wanted} number"));
-    }
+    check_multipliers(problem, multipliers)?;
     let pairs = problem.coefficients().skip(problem.column_count());
     let pairs = exact_sum(pairs.map(|value| value.min(0.0)));
     let terms = problem.row_count() + problem.column_count() + problem.nonzero_count();
+    let demands = problem
+        .general()
+        .iter()
+        .flat_map(|general| &general.demands)
+        .map(|own| u128::from(own.count))
+        .sum::<u128>();
+    let terms = terms as u128 + demands + problem.side().map_or(0, SideRow::size);
     let grid = Grid::holding(&[problem.costs(), multipliers], terms);
     Ok(if grid.fits_i128 {
         grid.lagrangean::<i128>(problem, multipliers) + pairs
@@ -111,7 +155,15 @@ pub(crate) fn rounded_up(problem: &Problem, bound: &Exact) -> Exact {
 
 /// An integer type in which to count multiples of a power of two.
 trait Fixed:
-    From<i64> + Into<BigInt> + Shl<i32, Output = Self> + Sub<Output = Self> + Sum + Ord + Zero + Send
+    From<i128>
+    + Into<BigInt>
+    + Shl<i32, Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Sum
+    + Ord
+    + Zero
+    + Send
 {
 }
 
@@ -128,7 +180,7 @@ struct Grid {
 
 impl Grid {
     /// The coarsest grid that holds the finite `values`, for sums of up to `terms` of them.
-    fn holding(values: &[&[f64]], terms: usize) -> Self {
+    fn holding(values: &[&[f64]], terms: u128) -> Self {
         let bits = |&value: &f64| {
             let (mantissa, exponent) = decompose(value);
             (exponent, exponent + mantissa.unsigned_abs().ilog2() as i32 + 1)
@@ -143,7 +195,7 @@ impl Grid {
                 .reduce_with(widest)
         });
         let (lowest, highest) = spans.reduce(widest).unwrap_or((0, 0));
-        let carries = usize::BITS - terms.leading_zeros();
+        let carries = u128::BITS - terms.leading_zeros();
         Self { exponent: lowest, fits_i128: (highest - lowest) as u32 + carries < i128::BITS - 1 }
     }
 
@@ -153,19 +205,19 @@ impl Grid {
             return F::zero();
         }
         let (mantissa, exponent) = decompose(value);
-        F::from(mantissa) << (exponent - self.exponent)
-    }
-
-    fn sum<F: Fixed>(self, values: &[f64]) -> F {
-        values.par_iter().with_min_len(1 << 14).map(|&value| self.count::<F>(value)).sum()
+        F::from(mantissa.into()) << (exponent - self.exponent)
     }
 
     fn lagrangean<F: Fixed>(self, problem: &Problem, multipliers: &[f64]) -> Exact {
+        let weighed =
+            |weight: i128| self.count::<F>(multipliers[problem.row_count()]) * weight.into();
         let gain = |column: Col| {
             let paid: F = problem.columns()[column]
                 .iter()
                 .map(|&row| self.count::<F>(multipliers[row]))
                 .sum();
+            let paid =
+                paid + problem.side().map_or_else(F::zero, |side| weighed(side.weights[column]));
             (self.count::<F>(problem.costs()[column]) - paid).min(F::zero())
         };
         let gains: F = (0..problem.column_count())
@@ -174,7 +226,11 @@ impl Grid {
             .map(Col::new)
             .map(gain)
             .sum();
-        Exact::new(self.sum::<F>(multipliers) + gains, self.exponent)
+        let priced =
+            |row| self.count::<F>(multipliers[row]) * i128::from(problem.demand(row).count).into();
+        let rows: F = Row::par_range(problem.row_count()).map(priced).sum();
+        let side = problem.side().map_or_else(F::zero, |side| weighed(side.capacity));
+        Exact::new(rows + side + gains, self.exponent)
     }
 }
 

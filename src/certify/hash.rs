@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
-use crate::model::Problem;
+use crate::model::{General, Problem};
 
 /// A name for the matrix, costs and kind of `problem`, whatever file they came from. Stored
 /// certificates hold it, so its recipe in docs/certificates.md must never change.
@@ -16,7 +16,7 @@ pub(crate) fn instance_hash(problem: &Problem) -> String {
         problem.column_count()
     ));
     let mut bytes = Vec::new();
-    for costs in problem.costs().chunks(CHUNK) {
+    for costs in problem.objective().chunks(CHUNK) {
         // Adding zero turns -0 into 0.
         bytes.extend(costs.iter().flat_map(|cost| (cost + 0.0).to_le_bytes()));
         hasher.update(&bytes);
@@ -35,10 +35,34 @@ pub(crate) fn instance_hash(problem: &Problem) -> String {
         hasher.update([i.0.to_le_bytes(), j.0.to_le_bytes()].as_flattened());
         hasher.update(value.to_le_bytes());
     }
+    problem.general().into_iter().for_each(|general| hasher.update(rest_as_text(problem, general)));
     hasher.finalize().iter().fold(String::from("sha256:"), |mut text, byte| {
         write!(text, "{byte:02x}").expect("strings take any text");
         text
     })
+}
+
+/// A line for each other thing that a general instance states. Floats go by their bits.
+fn rest_as_text(problem: &Problem, general: &General) -> String {
+    let bits = |value: f64| (value + 0.0).to_bits();
+    let direction = if problem.maximises() { "max" } else { "min" };
+    let objective = [format!("{direction} {}\n", bits(general.constant))];
+    let rows = general.demands.iter().map(|own| format!("{} {}\n", own.sense.symbol(), own.count));
+    let fixed =
+        general.fixed.iter().map(|(column, &to)| format!("fix {} {}\n", column.0, u8::from(to)));
+    let indicators = general.indicators.iter().map(|own| {
+        format!(
+            "{} {} {}\n",
+            if own.is_slack { "slack" } else { "covered" },
+            own.row.0,
+            bits(own.cost)
+        )
+    });
+    let side = general.side.iter().flat_map(|side| {
+        let weights = side.weights.iter().map(|weight| format!("{weight}\n"));
+        weights.chain([format!("{} {}\n", side.sense().symbol(), side.capacity)])
+    });
+    objective.into_iter().chain(rows).chain(fixed).chain(indicators).chain(side).collect()
 }
 
 #[cfg(test)]

@@ -13,7 +13,9 @@ mod verify;
 pub(crate) use argument::Argument;
 pub(crate) use bounds::{Bounds, short_decimal};
 pub(crate) use certificate::Certificate;
-pub(crate) use evaluate::{cover_cost, exact_cost, integer_gcd, lagrangean_bound, rounded_up};
+pub(crate) use evaluate::{
+    cover_cost, exact_cost, exact_sum, integer_gcd, lagrangean_bound, rounded_up,
+};
 pub(crate) use exact::Exact;
 pub(crate) use hash::instance_hash;
 pub use verify::{Verdict, verify};

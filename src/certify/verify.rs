@@ -4,11 +4,12 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::evaluate::check_multipliers;
 use super::hash::instance_hash;
 use super::tree::Checker;
 use super::{Bounds, Certificate};
 use crate::files;
-use crate::model::{Col, Kind, Problem, Result, Row};
+use crate::model::{Col, Kind, Problem, Result, Row, StandardForm};
 
 /// What a certificate proves, whatever it claims.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -38,33 +39,34 @@ pub struct Verdict {
 /// that is damaged or wrong is no error, but a verdict that does not hold.
 pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Verdict> {
     let path = path.as_ref();
-    let minimised = problem.minimised();
+    let form = StandardForm::of(problem);
     let mut tree = None;
-    let mut follow = |step| tree.get_or_insert_with(|| Checker::new(&minimised)).follow(&step);
+    let mut follow = |step| tree.get_or_insert_with(|| Checker::new(&form.problem)).follow(&step);
     let certificate = Certificate::read(files::open(path)?, &files::place(path), &mut follow)?;
     let mut verdict = Verdict { reading: problem.reading(), ..Verdict::default() };
     let checked = certificate.and_then(|certificate| {
         if certificate.instance_hash != instance_hash(problem) {
             return Err("it is for another instance: the hash differs".into());
         }
-        check(&minimised, certificate, tree, &mut verdict)
+        check(&form, certificate, tree, &mut verdict)
     });
     verdict.reason = checked.err();
     verdict.holds = verdict.reason.is_none();
     Ok(verdict)
 }
 
-/// Fills `verdict` in as far as the certificate holds for the minimised `problem`.
+/// Fills `verdict` in as far as the certificate holds for the given instance of `form`.
 fn check(
-    problem: &Problem,
+    form: &StandardForm,
     mut certificate: Certificate,
     tree: Option<Checker>,
     verdict: &mut Verdict,
 ) -> Result<(), String> {
-    let (kind, followed) = (problem.kind(), tree.map(Checker::finish).transpose());
+    let (problem, followed) = (form.given, tree.map(Checker::finish).transpose());
+    let kind = problem.kind().solution();
     if let Some(row) = certificate.uncoverable_row {
-        let is_empty = (row as usize) < problem.row_count() && problem.rows()[Row(row)].is_empty();
-        if !is_empty || kind.allows(0) || certificate.cover.is_some() {
+        if !problem.uncoverable_rows().any(|found| found == Row(row)) || certificate.cover.is_some()
+        {
             return Err(format!("it claims that the 0-based row {row} rules out every {kind}"));
         }
         verdict.lower_bound = Some(f64::INFINITY);
@@ -77,25 +79,43 @@ fn check(
 
     let cover: Option<Vec<Col>> =
         certificate.cover.as_ref().map(|cover| cover.iter().copied().map(Col).collect());
-    let mut multipliers = std::mem::take(&mut certificate.multipliers).into_owned();
-    multipliers.iter_mut().for_each(|y| *y = kind.oriented(*y));
+    let multipliers = own_multipliers(form, std::mem::take(&mut certificate.multipliers).into())?;
     let argument = certificate.argument.as_deref();
-    let mut bounds = Bounds::evaluate(problem, cover.as_deref(), &multipliers, argument)?;
+    let mut bounds = Bounds::evaluate(form, cover.as_deref(), &multipliers, argument)?;
     if let Ok(Some(bound)) = &followed {
-        bounds.raise(problem, bound.as_ref());
+        bounds.raise(bound.as_ref());
     }
     (verdict.lower_bound, verdict.upper_bound) = (Some(bounds.lower()), bounds.upper());
     verdict.relaxation_bound = Some(bounds.relaxation());
     followed?;
-    check_claims(&certificate, kind, &bounds)?;
+    check_claims(&certificate, problem, &bounds)?;
     verdict.optimal = bounds.is_optimal();
     Ok(())
 }
 
+/// The multipliers of `form`, from those that a certificate has for its given instance.
+fn own_multipliers(form: &StandardForm, listed: Vec<f64>) -> Result<Vec<f64>, String> {
+    let given = form.given;
+    if given.general().is_none() {
+        return Ok(form.own_multipliers(listed));
+    }
+    check_multipliers(given, &Vec::from_iter(listed.iter().map(|&y| given.oriented(y))))?;
+    let own = form.own_multipliers(listed.clone());
+    match form.given_multipliers(own.clone()).iter().zip(listed).position(|(&kept, y)| kept != y) {
+        Some(index) => Err(format!("multiplier {index} is not 0, though its row never binds")),
+        None => Ok(own),
+    }
+}
+
 /// Each bound may be rounded outwards, or be the one number that stands for a proven optimum.
-fn check_claims(certificate: &Certificate, kind: Kind, bounds: &Bounds) -> Result<(), String> {
+fn check_claims(
+    certificate: &Certificate,
+    problem: &Problem,
+    bounds: &Bounds,
+) -> Result<(), String> {
+    let kind = problem.kind().solution();
     let mut claims = [("lower", certificate.lower_bound), ("upper", certificate.upper_bound)];
-    if kind == Kind::Packing {
+    if problem.maximises() {
         claims.reverse();
     }
     let [(proof_side, bound), (solution_side, value)] = claims;
@@ -106,19 +126,19 @@ fn check_claims(certificate: &Certificate, kind: Kind, bounds: &Bounds) -> Resul
                 "it claims {claim} as its {solution_side} bound, but its {kind} is worth {value}"
             ));
         }
-        (Some(claim), None) if kind != Kind::Packing || claim != 0.0 => {
+        (Some(claim), None) if problem.kind() != Kind::Packing || claim != 0.0 => {
             return Err(format!("it claims {claim} as its {solution_side} bound without a {kind}"));
         }
         _ => {}
     }
     let within = |side: &str, claim: f64, proven: f64| {
-        if kind.oriented(claim) <= kind.oriented(proven) {
+        if problem.oriented(claim) <= problem.oriented(proven) {
             return Ok(());
         }
         Err(format!("it claims {claim} as its {side} bound, but proves only {proven}"))
     };
     // JSON has no infinity, so a claim that there is no solution is null.
-    let bound = bound.unwrap_or(kind.oriented(f64::INFINITY));
+    let bound = bound.unwrap_or(problem.oriented(f64::INFINITY));
     within(proof_side, bound, bounds.optimum().unwrap_or(bounds.bound()))?;
     (certificate.relaxation_bound)
         .map_or(Ok(()), |claim| within("relaxation", claim, bounds.relaxation()))

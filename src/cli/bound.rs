@@ -1,6 +1,6 @@
 //! `tightcover bound`, which is also most of `solve`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
@@ -11,9 +11,10 @@ use super::input::Instance;
 use super::print::{self, number};
 use super::progress;
 use super::signals::interrupt_on_signals;
+use crate::certify::short_decimal;
 use crate::engine::{Job, Report, Settings, Status};
 use crate::files::Output;
-use crate::model::{Error, Kind, Result};
+use crate::model::{Col, Error, Kind, Problem, Result, Row, Sense};
 
 #[derive(Args)]
 pub(super) struct Bound {
@@ -23,9 +24,18 @@ pub(super) struct Bound {
     effort: Effort,
     #[command(flatten)]
     choices: Choices,
-    /// Write the cover
+    /// A cover to begin from, listed as --cover writes it. It is repaired if it no longer fits
+    #[arg(long, value_name = "FILE", help_heading = "Methods")]
+    start: Option<PathBuf>,
+    /// Write the cover: as a list, or as the name says if it ends in .json or .sol
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     cover: Option<PathBuf>,
+    /// Write a CSV table of the rows: demand, weight, times covered and multiplier
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    row_table: Option<PathBuf>,
+    /// Write a CSV table of the columns: chosen, cost, fractional value and reduced cost
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    column_table: Option<PathBuf>,
     /// Write the proof, compressed if the name says so
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     certificate: Option<PathBuf>,
@@ -42,47 +52,59 @@ impl Bound {
     pub(super) fn run(&self, tree: Option<&Tree>) -> Result<Exit> {
         let mut settings =
             Settings::from_names(given(&json!([self.effort, self.choices, tree])).into())?;
-        if tree.is_none() && self.cover.is_some() && settings.upper == "none" {
+        if tree.is_none()
+            && self.cover.is_some()
+            && self.start.is_none()
+            && settings.upper == "none"
+        {
             return Err(Error::Setting("--cover needs a cover, which --upper none skips".into()));
         }
         (settings.prove, settings.interrupt) = (self.certificate.is_some(), interrupt_on_signals());
         let display = progress::show(&mut settings, self.verbose);
         let mut job = Job::start(&settings)?;
-        let cover = self.output(self.cover.as_deref(), self.certificate.as_deref())?;
-        let certificate = self.output(self.certificate.as_deref(), self.cover.as_deref())?;
+        let [cover, certificate, row_table, column_table] = self.outputs()?;
         self.certificate.iter().for_each(|path| job.expect_certificate(path));
 
         // A file on standard output takes the place of the report.
-        let outputs = [&cover, &certificate].into_iter().flatten();
+        let outputs = [&cover, &certificate, &row_table, &column_table].into_iter().flatten();
         let on_stdout = outputs.filter(|output| output.is_stdout()).count();
         if on_stdout + usize::from(self.json) > 1 {
             return Err(Error::Setting(
-                "only one of --json, --cover and --certificate can use standard output".into(),
+                "only one of --json, --cover, --certificate and the tables can use standard output"
+                    .into(),
             ));
         }
         let prints = on_stdout == 0;
 
-        let problem = job.read(&self.instance.name, &self.instance.reading.options())?;
+        let mut problem = job.read(&self.instance.name, &self.instance.reading.options())?;
+        if let Some(path) = &self.start {
+            let warnings = job.begin_from_file(&problem, path)?;
+            problem.source.warnings.extend(warnings);
+        }
         let mut report = if tree.is_some() { job.solve(&problem) } else { job.bound(&problem) }?;
         drop(display);
         let lacks_cover = cover.is_some() && report.cover.is_none();
         if lacks_cover && report.status != Status::Infeasible {
-            report.warnings.push(format!("no {} was found, so none is written", report.problem));
+            report
+                .warnings
+                .push(format!("no {} was found, so none is written", report.problem.solution()));
         }
 
         // One output's failure must not cost the others.
         let written = [
-            cover.map(|file| {
+            cover.zip(self.cover.as_deref()).map(|(file, path)| {
                 if lacks_cover {
                     file.clear()
                 } else {
-                    file.write(|out| report.cover_to(&problem, out))
+                    file.write(|out| report.cover_to(&problem, path, out))
                 }
             }),
             certificate.map(|file| file.write(|out| report.certificate_to(&problem, out))),
+            row_table.map(|file| file.write(|out| report.row_table_to(&problem, out))),
+            column_table.map(|file| file.write(|out| report.column_table_to(&problem, out))),
         ];
         print::warnings(&report.warnings);
-        let mut lines = summary(&report);
+        let mut lines = summary(&report, &problem);
         lines.extend(
             advice(&report, &settings).filter(|_| tree.is_none()).map(|text| ("next", text.into())),
         );
@@ -97,10 +119,18 @@ impl Bound {
         })
     }
 
-    /// Makes sure, before any work, that `path` can be written without loss.
-    fn output(&self, path: Option<&Path>, other: Option<&Path>) -> Result<Option<Output>> {
-        let keep = Vec::from_iter(self.instance.paths().into_iter().chain(other));
-        path.map(|path| Output::create(path, &keep)).transpose()
+    /// Makes sure, before any work, that each output can be written without loss.
+    fn outputs(&self) -> Result<[Option<Output>; 4]> {
+        let paths = [&self.cover, &self.certificate, &self.row_table, &self.column_table];
+        let mut outputs = [const { None }; 4];
+        for (index, path) in paths.iter().enumerate() {
+            let others = paths.iter().enumerate().filter(|&(other, _)| other != index);
+            let others =
+                others.filter_map(|(_, other)| other.as_deref()).chain(self.start.as_deref());
+            let keep = Vec::from_iter(self.instance.paths().into_iter().chain(others));
+            outputs[index] = path.as_deref().map(|path| Output::create(path, &keep)).transpose()?;
+        }
+        Ok(outputs)
     }
 }
 
@@ -120,28 +150,36 @@ fn advice(report: &Report, settings: &Settings) -> Option<&'static str> {
     }
 }
 
-fn summary(report: &Report) -> Vec<(&'static str, String)> {
+fn summary(report: &Report, problem: &Problem) -> Vec<(&'static str, String)> {
     let Report { instance, format, problem: kind, device, threads, seconds, .. } = report;
-    let read_as = if *kind == Kind::Cover { String::new() } else { format!(", {kind}") };
+    let read_as = if matches!(kind, Kind::Cover | Kind::General) {
+        String::new()
+    } else {
+        format!(", {kind}")
+    };
     let mut lines = vec![
         ("instance", format!("{instance} ({format}{read_as})")),
         ("reading", report.reading.clone()),
         ("size", print::size(report.rows, report.columns, report.nonzeros)),
     ];
     if report.status == Status::Infeasible {
-        let why = (report.uncoverable_row.as_ref()).map_or_else(
-            || format!("there is no {kind}"),
-            |row| format!("nothing covers row {row}"),
-        );
+        let why =
+            report.infeasibility.clone().unwrap_or(format!("there is no {}", kind.solution()));
         lines.push(("status", format!("infeasible: {why}")));
+        let rows = &report.uncoverable_rows;
+        lines.extend((!rows.is_empty()).then(|| ("uncoverable", print::some_of(rows))));
         return lines;
     }
     let (mut lower, mut upper) = print::bounds(report.lower_bound, report.upper_bound);
-    let proven = if *kind == Kind::Packing { upper.as_mut() } else { Some(&mut lower) };
-    let relaxation = print::relaxation(report.relaxation_bound, *kind);
+    let proven = if report.maximises { upper.as_mut() } else { Some(&mut lower) };
+    let relaxation = print::relaxation(report.relaxation_bound, report.maximises);
     proven.into_iter().for_each(|bound| bound.extend([" (relaxation ", &relaxation, ")"]));
-    lines.push(("lower bound", lower));
-    let missing = (*kind == Kind::Partition).then(|| "none: no partition was found".into());
+    let missing =
+        kind.may_be_infeasible().then(|| format!("none: no {} was found", kind.solution()));
+    lines.push((
+        "lower bound",
+        missing.clone().filter(|_| report.lower_bound.is_infinite()).unwrap_or(lower),
+    ));
     lines.extend(upper.or(missing).map(|upper| ("upper bound", upper)));
     let ratio = report.ratio.zip(report.gap);
     lines.extend(
@@ -154,8 +192,40 @@ fn summary(report: &Report) -> Vec<(&'static str, String)> {
         _ => "bounded",
     };
     lines.push(("status", status.into()));
+    lines.extend(report.chosen().into_iter().flat_map(|cover| answer(problem, cover)).flatten());
     lines.extend((report.nodes > 0).then(|| ("nodes", number(report.nodes as f64))));
     let threads = print::counted(*threads, "thread");
     lines.push(("time", format!("{seconds:.3} s on {device}, {threads}")));
     lines
+}
+
+/// The columns of a short `cover`, and under a coverage or a budget what it covers and costs.
+fn answer(problem: &Problem, cover: &[Col]) -> [Option<(&'static str, String)>; 2] {
+    const SHORT: usize = 20;
+    let name = |&column: &Col| problem.column_name(column).replace(char::is_control, " ");
+    let names = (1..=SHORT).contains(&cover.len()).then(|| Vec::from_iter(cover.iter().map(name)));
+    let covered = problem
+        .general()
+        .filter(|general| general.aim.is_some() || !general.indicators.is_empty())
+        .map(|general| {
+            let times = problem.times_covered(cover);
+            let rows = Vec::from_iter(
+                problem.rows().keys().filter(|&row| problem.demand(row).sense == Sense::AtLeast),
+            );
+            let met = Vec::from_iter(
+                rows.iter().copied().filter(|&row| problem.demand(row).allows(times[row])),
+            );
+            let weight = |rows: &[Row]| rows.iter().map(|&row| problem.weight(row)).sum::<f64>();
+            let share = (1e4 * weight(&met) / weight(&rows).max(f64::MIN_POSITIVE)).floor() / 100.0;
+            let cost = number(short_decimal(problem.cost_of(cover)));
+            let details =
+                general.aim.map(|_| format!(", {share}% of the weight, at a cost of {cost}"));
+            format!(
+                "{} of {}{}",
+                number(met.len() as f64),
+                print::counted(rows.len(), "row"),
+                details.unwrap_or_default()
+            )
+        });
+    [names.map(|names| ("cover", names.join(", "))), covered.map(|covered| ("covered", covered))]
 }

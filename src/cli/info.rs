@@ -116,7 +116,7 @@ impl<'a> Description<'a> {
             integer_costs: integer_gcd.is_some() || problem.coefficients().all(|c| c == 0.0),
             empty_rows: zeros(row_degrees),
             empty_columns: zeros(column_degrees),
-            uncoverable_row: problem.uncoverable_row().map(|row| problem.row_name(row)),
+            uncoverable_row: problem.uncoverable_rows().next().map(|row| problem.row_name(row)),
             warnings: &problem.source.warnings,
         }
     }

@@ -10,14 +10,15 @@ use super::print;
 use crate::engine;
 use crate::formats::{Format, ReadOptions};
 use crate::generate::is_spec;
-use crate::model::{GraphProblem, Kind, Problem, Result};
+use crate::model::{GraphProblem, Kind, Problem, Result, fraction};
 
-/// Lets an enum of a lower layer be the value of a flag, with its documentation as the help.
+/// Lets an enum of a lower layer be the value of a flag, with its documentation as the help. So
+/// many of its last variants cannot be asked for.
 macro_rules! flag_values {
-    ($($name:ty),*) => {$(
+    ($($name:ty: $hidden:literal),*) => {$(
         impl ValueEnum for $name {
             fn value_variants<'a>() -> &'a [Self] {
-                Self::VARIANTS
+                &Self::VARIANTS[..Self::VARIANTS.len() - $hidden]
             }
 
             fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -28,7 +29,7 @@ macro_rules! flag_values {
     )*};
 }
 
-flag_values!(Format, GraphProblem, Kind);
+flag_values!(Format: 0, GraphProblem: 0, Kind: 1);
 
 /// How to read an instance.
 #[derive(Args)]
@@ -55,6 +56,33 @@ pub(super) struct Reading {
     /// What to find in a graph
     #[arg(long, value_name = "PROBLEM")]
     graph: Option<GraphProblem>,
+    /// Cover each row by this many different columns
+    #[arg(long, value_name = "K", help_heading = MODEL, allow_negative_numbers = true)]
+    demand: Option<u32>,
+    /// Columns that every cover has, listed as --cover writes them
+    #[arg(long, value_name = "FILE", help_heading = MODEL)]
+    require: Option<PathBuf>,
+    /// Columns that no cover has
+    #[arg(long, value_name = "FILE", help_heading = MODEL)]
+    forbid: Option<PathBuf>,
+    /// Find the cheapest columns that cover this share of the rows' weight, such as 0.95 or 95%
+    #[arg(long, value_name = "F", help_heading = MODEL, value_parser = share, allow_hyphen_values = true)]
+    coverage: Option<f64>,
+    /// Find the most weight that columns of at most this cost can cover
+    #[arg(long, value_name = "B", help_heading = MODEL, allow_negative_numbers = true)]
+    budget: Option<f64>,
+    /// A table of the columns' costs, by name
+    #[arg(long, value_name = "FILE", help_heading = MODEL)]
+    costs: Option<PathBuf>,
+    /// A table of the rows' demands and weights, by name
+    #[arg(long, value_name = "FILE", help_heading = MODEL)]
+    rows: Option<PathBuf>,
+}
+
+const MODEL: &str = "Model";
+
+fn share(text: &str) -> Result<f64, String> {
+    fraction(text.into(), "a coverage")
 }
 
 impl Reading {
@@ -67,6 +95,13 @@ impl Reading {
             radius: self.radius,
             sites: self.sites.clone(),
             graph: self.graph,
+            demand: self.demand,
+            require: self.require.clone(),
+            forbid: self.forbid.clone(),
+            coverage: self.coverage,
+            budget: self.budget,
+            costs: self.costs.clone(),
+            rows: self.rows.clone(),
             ..ReadOptions::default()
         }
     }
@@ -93,6 +128,8 @@ impl Instance {
     /// The files that it is read from, which no output may overwrite.
     pub(super) fn paths(&self) -> Vec<&Path> {
         let file = (!is_spec(&self.name)).then(|| Path::new(&self.name));
-        file.into_iter().chain(self.reading.sites.as_deref()).collect()
+        let Reading { sites, require, forbid, costs, rows, .. } = &self.reading;
+        let others = [sites, require, forbid, costs, rows].into_iter().flatten();
+        file.into_iter().chain(others.map(PathBuf::as_path)).collect()
     }
 }

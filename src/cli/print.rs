@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use crate::certify::short_decimal;
-use crate::model::{Error, Kind, Result};
+use crate::model::{Error, Result};
 
 pub(super) fn text(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
@@ -71,6 +71,15 @@ pub(super) fn counted(count: usize, thing: &str) -> String {
     format!("{} {thing}{}", number(count as f64), if count == 1 { "" } else { "s" })
 }
 
+/// The first few of `names`, and how many more there are.
+pub(super) fn some_of(names: &[String]) -> String {
+    const MOST: usize = 10;
+    let shown = names.iter().take(MOST).map(|name| name.replace(char::is_control, " "));
+    let more =
+        (names.len() > MOST).then(|| format!("and {} more", number((names.len() - MOST) as f64)));
+    Vec::from_iter(shown.chain(more)).join(", ")
+}
+
 pub(super) fn size(rows: usize, columns: usize, nonzeros: usize) -> String {
     [counted(rows, "row"), counted(columns, "column"), counted(nonzeros, "nonzero")].join(", ")
 }
@@ -94,9 +103,9 @@ pub(super) fn bounds(lower: f64, upper: Option<f64>) -> (String, Option<String>)
     (optimum.clone(), Some(optimum))
 }
 
-/// The bound of a relaxation, which is an upper one for a packing.
-pub(super) fn relaxation(value: f64, kind: Kind) -> String {
-    if kind == Kind::Packing { upper_bound(value) } else { lower_bound(value) }
+/// The bound of a relaxation, which is an upper one where the instance `maximises`.
+pub(super) fn relaxation(value: f64, maximises: bool) -> String {
+    if maximises { upper_bound(value) } else { lower_bound(value) }
 }
 
 fn shortened(value: f64, round: fn(f64) -> f64) -> String {

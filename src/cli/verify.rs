@@ -8,7 +8,7 @@ use super::exit::Exit;
 use super::input::Instance;
 use super::print;
 use crate::certify::{Verdict, verify};
-use crate::model::{Kind, Result};
+use crate::model::{Problem, Result};
 
 #[derive(Args)]
 pub(super) struct Verify {
@@ -29,13 +29,14 @@ impl Verify {
         if self.json {
             print::json(&verdict)?;
         } else {
-            print::fields(&summary(&verdict, problem.kind()))?;
+            print::fields(&summary(&verdict, &problem))?;
         }
         Ok(if verdict.holds { Exit::Success } else { Exit::Refuted })
     }
 }
 
-fn summary(verdict: &Verdict, kind: Kind) -> Vec<(&'static str, String)> {
+fn summary(verdict: &Verdict, problem: &Problem) -> Vec<(&'static str, String)> {
+    let kind = problem.kind().solution();
     let infeasible = verdict.lower_bound == Some(f64::INFINITY);
     let outcome = match &verdict.reason {
         Some(reason) => format!("does not hold: {reason}"),
@@ -49,7 +50,10 @@ fn summary(verdict: &Verdict, kind: Kind) -> Vec<(&'static str, String)> {
         ("certificate", Some(outcome)),
         ("reading", Some(verdict.reading.clone())),
         ("lower bound", lower),
-        ("relaxation", verdict.relaxation_bound.map(|bound| print::relaxation(bound, kind))),
+        (
+            "relaxation",
+            verdict.relaxation_bound.map(|bound| print::relaxation(bound, problem.maximises())),
+        ),
         ("upper bound", upper.flatten()),
     ];
     lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()

@@ -8,7 +8,7 @@ use crate::model::{Col, Kind, Problem, Row};
 pub(crate) struct Iterate {
     /// A fraction of each column.
     pub(crate) x: Vec<f32>,
-    /// A multiplier for each row.
+    /// A multiplier for each row, and then for any side row.
     pub(crate) y: Vec<f64>,
     /// The primal weight: how far multipliers move for each unit that fractions do.
     pub(crate) weight: f64,
@@ -89,7 +89,10 @@ fn guess_weight(problem: &Problem, scaling: &Scaling, solved: &[Row]) -> f64 {
     let rows = sample(problem).filter(|row| solved.binary_search(row).is_err());
     let (primal, dual) = rows.fold((0.0, 0.0), |(primal, dual), row| {
         let columns = &problem.rows()[row];
-        let multiplier = columns.iter().map(price).reduce(f64::min).unwrap_or(0.0);
+        // Under a side row, a column that costs nothing is not free.
+        let prices =
+            columns.iter().map(price).filter(|&price| price != 0.0 || problem.side().is_none());
+        let multiplier = prices.reduce(f64::min).unwrap_or(0.0);
         (primal + 1.0, dual + columns.len() as f64 * multiplier * multiplier)
     });
     scaling.unit * if dual > 0.0 { (dual / primal).sqrt() } else { 1.0 }

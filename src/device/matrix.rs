@@ -102,6 +102,11 @@ pub(super) fn max_sum_unsupported() -> Error {
     Error::Device("max-sum needs a matrix of zeros and ones".into())
 }
 
+/// What a general instance answers when it is asked for another method.
+pub(super) fn only_pdhg() -> Error {
+    Error::Device("only PDHG runs on a general instance".into())
+}
+
 /// The limit on max-sum's messages and beliefs.
 pub(super) const MAX_BELIEF: f32 = 20.0;
 

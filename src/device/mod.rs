@@ -29,6 +29,7 @@ pub(crate) use covers::Noise;
 pub(crate) use cpu::Cpu;
 pub(crate) use cuda::Cuda;
 pub(crate) use iterate::Iterate;
+pub(crate) use layout::ScaledSide;
 pub(crate) use matrix::{Ascent, Estimate, Matrix, MaxSum, Pdhg, Rounding};
 pub(crate) use rules::Schedule;
 pub(crate) use timed::Timed;
@@ -43,6 +44,6 @@ pub(crate) trait Device: Sync + linear::LinearDevice + nodes::NodeDevice {
     /// Whether it can fail in mid-run, and lose what it holds.
     fn may_fail(&self) -> bool;
 
-    /// Lays `problem` out on the device. Only PDHG serves partitions and packings.
+    /// Lays `problem` out on the device. Only PDHG serves other instances than covers.
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>>;
 }

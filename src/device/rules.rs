@@ -1,4 +1,7 @@
-//! The scalar decisions of the ascents: step lengths, restarts and the primal weight.
+//! The scalar decisions of the ascents: step lengths, restarts, the primal weight, and the multiplier
+//! of a side row.
+
+use bytemuck::{Pod, Zeroable};
 
 /// How the subgradient method sizes its steps: `step_factor * (target - bound) / |g|^2`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,5 +109,64 @@ impl RestartRule {
         }
         self.last_error = error(self.weight);
         restart
+    }
+}
+
+/// The multiplier of a side row under PDHG, in a device's units. Without that row it stays at zero.
+/// It has a twin in kernels/rules.cuh.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct SideMultiplier {
+    pub(super) current: f64,
+    anchor: f64,
+    /// Where the last step led, before the reflection, and the squared length of that step.
+    pub(super) checked: f64,
+    last_step: f64,
+    /// The one that goes with the best bound.
+    pub(super) best: f64,
+    capacity: f64,
+    step: f64,
+    most: f64,
+}
+
+impl SideMultiplier {
+    /// At `start`, for a row of this `capacity`, with this `step`, and of at `most` zero or infinity.
+    pub(super) fn new(start: f64, [capacity, step, most]: [f64; 3]) -> Self {
+        Self {
+            current: start,
+            anchor: start,
+            checked: start,
+            capacity,
+            step,
+            most,
+            ..Self::default()
+        }
+    }
+
+    /// The dual step, at a reflected point that has this `activity` in the side row.
+    pub(super) fn advance(&mut self, activity: f64, sigma: f32, anchor_share: f32) {
+        let (old, length) = (self.current, f64::from(sigma) * self.step);
+        self.checked = (old + length * (self.capacity - activity)).min(self.most);
+        self.last_step = self.squared(self.checked - old);
+        let reflected = 2.0 * self.checked - old;
+        self.current = reflected + (self.anchor - reflected) * f64::from(anchor_share);
+    }
+
+    fn squared(&self, distance: f64) -> f64 {
+        if self.step > 0.0 { distance * distance / self.step } else { 0.0 }
+    }
+
+    /// Its terms in the squared step, in the squared distance from the anchor, and in the bound.
+    pub(super) fn terms(&self) -> [f64; 3] {
+        [self.last_step, self.squared(self.checked - self.anchor), self.checked * self.capacity]
+    }
+
+    /// How far an `activity` is from meeting the side row.
+    pub(super) fn violation(&self, activity: f64) -> f64 {
+        (self.capacity - activity).min(self.most).abs()
+    }
+
+    pub(super) fn restart(&mut self) {
+        (self.current, self.anchor) = (self.checked, self.checked);
     }
 }

@@ -1,9 +1,10 @@
-//! From the name of an instance to the instance.
+//! Instances from files, specs and coordinates, and back to files.
 
 use std::path::Path;
 
-use crate::formats::ReadOptions;
-use crate::model::{Problem, Result, Run};
+use crate::files::Output;
+use crate::formats::{Format, ReadOptions, Writer};
+use crate::model::{Error, Kind, Problem, Radius, Result, Run, Space};
 use crate::{files, formats, generate};
 
 /// Reads the file, or generates the spec, that `instance` names. `-` is standard input.
@@ -15,17 +16,82 @@ pub fn read(instance: &str, options: &ReadOptions) -> Result<Problem> {
     read_within(instance, options, &Run::unlimited())
 }
 
+/// Writes `problem` in the `format`, or else in the one that the name of `path` says or the plainest
+/// that loses nothing. It is compressed if the name says so.
+///
+/// # Errors
+///
+/// If the format cannot hold the instance, or the file cannot be written. Then nothing is.
+pub fn write(problem: &Problem, path: impl AsRef<Path>, format: Option<Format>) -> Result<()> {
+    let writer = Writer::for_path(problem, path.as_ref(), format)?;
+    Output::create(path.as_ref(), &[])?.write(|out| writer.write(out))
+}
+
+/// The 0-based columns of `problem` that a file lists, as [`Report::write_cover`] writes them.
+///
+/// # Errors
+///
+/// If it cannot be read, or names a column that `problem` lacks.
+///
+/// [`Report::write_cover`]: crate::Report::write_cover
+pub fn read_cover(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<u32>> {
+    let (options, run) = (ReadOptions::default(), Run::unlimited());
+    let (columns, _) = formats::read_selection(problem, (path.as_ref(), false), &options, &run)?;
+    Ok(columns.into_iter().map(|column| column.0).collect())
+}
+
+/// The instance whose rows are these `points`, and whose columns are the axis-parallel lines through
+/// them, each of cost 1.
+///
+/// ```
+/// let corner = tightcover::points(&[[0.0, 0.0], [0.0, 1.5], [2.0, 0.0]])?;
+/// assert_eq!((corner.row_count(), corner.column_count()), (3, 4));
+/// # Ok::<(), tightcover::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If a coordinate is not finite, or there are not 2 to 8 axes.
+pub fn points<const AXES: usize>(points: &[[f64; AXES]]) -> Result<Problem> {
+    files::check_size("points", points.len() as f64, 0.0, (AXES * points.len()) as f64)?;
+    formats::points_from_array(&ndarray::aview2(points), None)
+}
+
+/// The instance whose rows are the `demands`, and whose columns are the `sites`. Each costs 1, and
+/// covers the demands within `radius` of it. Places in the plane have 0 as their last coordinate.
+///
+/// # Errors
+///
+/// If a coordinate or the radius is out of range, or the instance is too large.
+pub fn within(demands: &[[f64; 3]], sites: &[[f64; 3]], radius: f64) -> Result<Problem> {
+    const PLACE: &str = "coordinates";
+    let mut values = demands.iter().chain(sites).flatten();
+    values
+        .find_map(|&value| Space::Flat.fault(0, value))
+        .map_or(Ok(()), |fault| Err(Error::input(PLACE, fault)))?;
+    let check =
+        |nonzeros| files::check_size(PLACE, demands.len() as f64, sites.len() as f64, nonzeros);
+    let mut problem =
+        Problem::from_coordinates(demands, sites, (Space::Flat, Radius::new(radius)?), &check)?;
+    (problem.source.name, problem.source.format) = (PLACE.into(), PLACE);
+    Ok(problem)
+}
+
 pub(super) fn read_within(instance: &str, options: &ReadOptions, run: &Run) -> Result<Problem> {
     let is_mistyped_spec = || {
         let has_its_shape = instance.contains(':') && instance.contains('=');
         has_its_shape && !instance.contains(['/', '\\']) && !Path::new(instance).exists()
     };
-    if generate::is_spec(instance) || is_mistyped_spec() {
+    if options.kind == Some(Kind::General) {
+        return Err(Error::Setting("the problem must be cover, partition or packing".into()));
+    }
+    let problem = if generate::is_spec(instance) || is_mistyped_spec() {
         options.check_use(instance, None)?;
         let spec = instance.to_owned();
         let problem = files::watched(instance, run, move |run| generate::generate(&spec, run))?;
-        Ok(problem.with_kind(options.kind.unwrap_or_default()))
+        problem.with_kind(options.kind.unwrap_or_default())
     } else {
-        formats::read(instance.as_ref(), options, run)
-    }
+        formats::read(instance.as_ref(), options, run)?
+    };
+    formats::asked(problem, options, run)
 }

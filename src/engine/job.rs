@@ -7,16 +7,16 @@ use strum::VariantNames;
 
 use super::input::read_within;
 use super::plan::Plan;
-use super::report::Report;
+use super::report::{Findings, Report};
 use super::settings::{Settings, thread_count};
 use super::size::estimated_nonzeros;
 use crate::device::{self, Cpu, Device, DeviceChoice, Timed, Workload};
 use crate::files;
-use crate::formats::ReadOptions;
+use crate::formats::{ReadOptions, read_selection};
 use crate::method::{Board, Context, Journal, repair_and_prune};
-use crate::model::{Budget, Error, Kind, Problem, Result, Run};
+use crate::model::{Budget, Error, Kind, Problem, Result, Run, StandardForm};
 use crate::tree::{Branching, Options, Outcome, ProofLog};
-use crate::upper::axis;
+use crate::upper::{axis, general};
 
 /// One run under one clock, so that a time limit can include reading.
 pub struct Job {
@@ -62,6 +62,18 @@ impl Job {
         budget.expect_certificate(Box::new(move |text| drop(files::rehearse(&path, text))));
     }
 
+    /// Has the run begin from the cover of `problem` in the file at `path`. Returns what was assumed.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or names a column that `problem` lacks.
+    pub fn begin_from_file(&mut self, problem: &Problem, path: &Path) -> Result<Vec<String>> {
+        let options = ReadOptions::default();
+        let (cover, warnings) = read_selection(problem, (path, true), &options, &self.run)?;
+        self.settings.start.cover = Some(cover.into_iter().map(|column| column.0).collect());
+        Ok(warnings)
+    }
+
     /// Like [`read`](crate::read), on this job's clock and threads. A GPU that the run is sure to use
     /// is opened meanwhile.
     ///
@@ -101,7 +113,7 @@ impl Job {
     /// As for that function.
     pub fn bound(self, problem: &Problem) -> Result<Report> {
         // Whatever `bound` claims has a proof, so it has a tree only where one can be kept.
-        let may_branch = problem.kind() == Kind::Partition && self.run.is_limited();
+        let may_branch = problem.kind().may_be_infeasible() && self.run.is_limited();
         let folder = may_branch.then(|| self.proof_folder().ok()).flatten();
         let options = Options { proof_folder: folder.as_deref(), ..Options::default() };
         self.execute((problem, self.workload_of(problem)), |context, outcome| {
@@ -125,6 +137,10 @@ impl Job {
         // Most of its time goes into nodes, which a GPU does no sooner.
         let workload = self.workload(problem.nonzero_count() as f64, None);
         self.execute((problem, workload), |context, outcome| {
+            if context.problem.kind() == Kind::General && branching == Branching::Etcheberry {
+                let scope = "covers, partitions and packings";
+                return Err(Error::Setting(format!("`etcheberry` applies only to plain {scope}")));
+            }
             self.plan.solve(context, options, outcome)
         })
     }
@@ -140,12 +156,13 @@ impl Job {
     /// `auto` goes on with the CPU.
     fn execute(
         &self,
-        (problem, workload): (&Problem, Workload),
+        (given, workload): (&Problem, Workload),
         search: impl Fn(&Context, &mut Outcome) -> Result<()> + Sync,
     ) -> Result<Report> {
-        let problem = &*problem.minimised();
-        self.plan.check_scope(problem)?;
         self.pool.install(|| {
+            let form = StandardForm::of(given);
+            let problem = &*form.problem;
+            self.plan.check_scope(problem)?;
             let Settings { device: choice, claims_gpu, seed, .. } = self.settings;
             let open = || device::open(choice, (problem, workload), claims_gpu);
             let (device, warning) = if choice.may_open_gpu(workload) {
@@ -153,12 +170,17 @@ impl Job {
             } else {
                 open()
             }?;
-            let mut report = Report::blank(problem, device.name(), seed);
+            let mut report = Report::blank(given, device.name(), seed);
             report.warnings.extend(warning);
-            if let Some(row) = problem.uncoverable_row() {
-                return Ok(report.infeasible(problem, row, &self.journal));
+            if given.uncoverable_rows().next().is_some() {
+                return Ok(report.without_cover_for_a_row(given, &self.journal));
             }
-            let board = Board::new(problem, Some(&self.journal), self.settings.gap);
+            if problem.side().is_some_and(|side| !side.is_possible(side.activity(|_| None))) {
+                return Ok(report.without_fit(&form, &self.journal));
+            }
+            let board = Board::reported(&form, &self.journal, self.settings.gap);
+            let start =
+                self.settings.start.offer((&form, &board), &self.run, &mut report.warnings)?;
             let mut outcome = Outcome::default();
             let mut search_on = |device: &dyn Device, report: &mut Report| {
                 let device = Timed::new(device);
@@ -189,9 +211,16 @@ impl Job {
                     Kind::Cover => board.offer_cover(axis::cover(problem).unwrap_or_else(any)),
                     Kind::Packing => board.offer_cover(Vec::new()),
                     Kind::Partition => {}
+                    Kind::General => general::completed(problem, &[])
+                        .into_iter()
+                        .for_each(|solution| board.offer_cover(solution)),
                 }
             }
-            Ok(report.certified(board, outcome, &self.journal))
+            // The user who wants no other cover is to hear of their own, whatever it wastes.
+            let own = start.filter(|_| !self.plan.wants_cover() && outcome.nodes == 0);
+            let mut findings = Findings::of(board, &form, outcome);
+            findings.cover = own.or(findings.cover);
+            Ok(report.certified(&form, findings, &self.journal))
         })
     }
 }

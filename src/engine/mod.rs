@@ -7,10 +7,11 @@ mod plan;
 mod report;
 mod settings;
 mod size;
+mod start;
 #[cfg(test)]
 mod tests;
 
-pub use input::read;
+pub use input::{points, read, read_cover, within, write};
 pub use job::Job;
 pub(crate) use job::thread_pool;
 pub(crate) use plan::Side;
@@ -18,6 +19,7 @@ pub use report::{Report, Status};
 pub use settings::Settings;
 pub(crate) use settings::duration;
 pub(crate) use size::estimated_nonzeros;
+pub use start::Start;
 
 use crate::model::{Problem, Result};
 

@@ -8,12 +8,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::start::Start;
 use crate::certify::{Argument, Bounds, Certificate};
 use crate::files::Output;
-use crate::formats;
-use crate::method::{Board, Journal};
-use crate::model::{Col, Error, Kind, Problem, Progress, Result, Row};
+use crate::formats::{CoverFormat, tables};
+use crate::method::{Board, Journal, Proof};
+use crate::model::{Col, Error, Kind, Problem, Progress, Result, StandardForm, counted};
 use crate::tree::{Outcome, ProofLog};
+use crate::upper::general;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -45,6 +47,9 @@ pub struct Report {
     pub reading: String,
     /// How often each row was to be covered.
     pub problem: Kind,
+    /// Whether the greatest objective was wanted. The cover then gives the lower bound, and the proof
+    /// the upper one.
+    pub maximises: bool,
     /// The number of rows, before presolve.
     pub rows: usize,
     /// The number of columns, before presolve.
@@ -64,9 +69,15 @@ pub struct Report {
     pub ratio: Option<f64>,
     /// `(upper - lower) / upper`, and 0 if both are zero.
     pub gap: Option<f64>,
-    /// The input's name or number for a row that nothing covers.
+    /// The first of [`Self::uncoverable_rows`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncoverable_row: Option<String>,
+    /// The input's names for the rows that cannot have their demand, if that rules every cover out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uncoverable_rows: Vec<String>,
+    /// Why there is no cover, in words, where single rows show that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub infeasibility: Option<String>,
     /// The wall-clock time of the run.
     pub seconds: f64,
     /// The part of that inside operations that have a CUDA kernel, on whichever device ran them. No
@@ -96,6 +107,16 @@ pub struct Report {
     /// The multiplier of each row.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+    /// The multiplier of the side row: by how much the LP changes with each unit of its right side.
+    #[serde(skip)]
+    pub side_multiplier: Option<f64>,
+    /// The same for the side row in whole numbers, as a certificate has it.
+    #[serde(skip)]
+    exact_side_multiplier: Option<f64>,
+    /// A fraction of each column that about solves the LP. Where a cover met the bound before that was
+    /// solved, it is the cover. None where no LP was solved, or the time ran out.
+    #[serde(skip)]
+    pub fractional: Option<Vec<f32>>,
     /// Why the GPU did not finish, if the run ended for that.
     #[serde(skip)]
     pub(crate) device_fault: Option<String>,
@@ -115,6 +136,34 @@ enum Tree {
     Forgotten,
 }
 
+/// What a search has left, of a standard form but for the cover.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// Columns of the given instance, ascending.
+    pub(super) cover: Option<Vec<Col>>,
+    multipliers: Vec<f64>,
+    fractions: Option<Arc<Vec<f32>>>,
+    proof: Option<Proof>,
+    tree: Outcome,
+    is_closed: bool,
+}
+
+impl Findings {
+    pub(super) fn of(board: Board, form: &StandardForm, tree: Outcome) -> Self {
+        let (multipliers, proof, is_closed) =
+            (board.multipliers(), board.proof(), board.is_closed());
+        let (cover, fractions) = (board.cover(), board.fractions());
+        drop(board);
+        let cover = cover.map(|cover| match form.problem.kind() {
+            Kind::General => form.given_solution(&general::pruned(&form.problem, cover.to_vec())),
+            _ => form.given_solution(&cover),
+        });
+        let (multipliers, proof) =
+            (Arc::unwrap_or_clone(multipliers), proof.map(Arc::unwrap_or_clone));
+        Self { cover, multipliers, fractions, proof, tree, is_closed }
+    }
+}
+
 const FORGOTTEN: &str = "the proof of the tree was not kept";
 
 impl Report {
@@ -125,6 +174,7 @@ impl Report {
             format: problem.source.format,
             reading: problem.reading(),
             problem: problem.kind(),
+            maximises: problem.maximises(),
             rows: problem.row_count(),
             columns: problem.column_count(),
             nonzeros: problem.nonzero_count(),
@@ -137,40 +187,82 @@ impl Report {
         }
     }
 
-    pub(super) fn infeasible(mut self, problem: &Problem, row: Row, journal: &Journal) -> Self {
+    /// Ends the report of an instance that has uncoverable rows.
+    pub(super) fn without_cover_for_a_row(mut self, problem: &Problem, journal: &Journal) -> Self {
         self.status = Status::Infeasible;
-        (self.lower_bound, self.relaxation_bound) = (f64::INFINITY, f64::INFINITY);
-        self.uncoverable_row = Some(problem.row_name(row));
+        (self.lower_bound, self.relaxation_bound) =
+            (f64::INFINITY, problem.oriented(f64::INFINITY));
+        self.uncoverable_rows =
+            problem.uncoverable_rows().map(|row| problem.row_name(row)).collect();
+        self.uncoverable_row = self.uncoverable_rows.first().cloned();
+        let is_empty = problem.uncoverable_rows().all(|row| problem.rows()[row].is_empty());
+        let rows = counted(self.uncoverable_rows.len(), "row");
+        let how = if is_empty { "" } else { " as demanded" };
+        self.infeasibility = Some(format!("{rows} cannot be covered{how}"));
         self.timed(journal)
     }
 
-    /// Fills in what the cover and the multipliers on `board` prove, and the `tree`.
-    pub(super) fn certified(mut self, board: Board, tree: Outcome, journal: &Journal) -> Self {
+    /// Ends the report of a `form` whose side row no columns can meet. A multiplier proves that, for
+    /// which one unit of it outweighs all costs.
+    pub(super) fn without_fit(mut self, form: &StandardForm, journal: &Journal) -> Self {
+        let (given, problem) = (form.given, &*form.problem);
+        let (stated, side) = given.side().zip(problem.side()).expect("there is a side row");
+        let [low, high] = side.activity(|_| None);
+        let (nearest, sign) = if low > side.capacity { (low, -2.0) } else { (high, 2.0) };
+        let mut multipliers = vec![0.0; problem.row_count()];
+        multipliers.push(sign * problem.costs().iter().fold(1.0, |sum, cost| sum + cost.abs()));
+
+        let rows = given.rows().keys().filter(|&row| given.is_uncoverable(row));
+        self.uncoverable_rows = rows.map(|row| given.row_name(row)).collect();
+        self.uncoverable_row = self.uncoverable_rows.first().cloned();
+        let name = given.general().map_or("", |general| &general.side_name);
+        let miss = stated.stated(nearest - side.capacity).abs();
+        let mut cause = format!("every choice misses the side row {name} by at least {miss}");
+        if !self.uncoverable_rows.is_empty() {
+            cause +=
+                &format!(", and {} cannot be covered", counted(self.uncoverable_rows.len(), "row"));
+        }
+        self.infeasibility = Some(cause.replace("row  by", "row by"));
+        self.certified(form, Findings { multipliers, ..Findings::default() }, journal)
+    }
+
+    /// Fills in what the `findings` prove.
+    pub(super) fn certified(
+        mut self,
+        form: &StandardForm,
+        findings: Findings,
+        journal: &Journal,
+    ) -> Self {
         const VALID: &str = "methods offer only what is valid";
-        let (problem, cover, run) = (board.problem(), board.cover(), journal.run());
-        let unproven = match board.is_closed() {
-            false if run.is_interrupted() => Status::Interrupted,
-            false if run.budget().has_run_out() => Status::TimeLimit,
+        let Findings { cover, mut multipliers, fractions, proof, tree, is_closed } = findings;
+        let unproven = match is_closed {
+            false if journal.run().is_interrupted() => Status::Interrupted,
+            false if journal.run().budget().has_run_out() => Status::TimeLimit,
             _ => Status::Bounded,
         };
-        let (mut multipliers, proof) = (board.multipliers(), board.proof());
-        drop(board);
         let evaluate = |multipliers: &[f64], argument: Option<&Argument>| {
-            let cover = cover.as_deref().map(Vec::as_slice);
             journal
-                .phase("certify", || Bounds::evaluate(problem, cover, multipliers, argument))
+                .phase("certify", || {
+                    Bounds::evaluate(form, cover.as_deref(), multipliers, argument)
+                })
                 .expect(VALID)
         };
-        let (kind, mut bounds) = (problem.kind(), evaluate(&multipliers, None));
-        if let Some(proof) = proof.map(Arc::unwrap_or_clone) {
+        let mut bounds = evaluate(&multipliers, None);
+        let solves_the_lp = |_: &&Vec<Col>| bounds.is_optimal() && form.given.quadratic().is_none();
+        self.fractional = fractions.map(|x| form.given_fractions(&x)).or_else(|| {
+            let (cover, mut x) = (cover.as_ref().filter(solves_the_lp)?, vec![0.0; self.columns]);
+            cover.iter().for_each(|&column| x[column] = 1.0);
+            Some(x)
+        });
+        if let Some(proof) = proof {
             let argued = evaluate(&proof.multipliers, Some(&proof.argument));
             if argued.beats(&bounds) {
-                (bounds, multipliers) = (argued, Arc::new(proof.multipliers));
+                (bounds, multipliers) = (argued, proof.multipliers);
                 self.argument = Some(proof.argument);
             }
         }
         let has_result = tree.bound.is_some() || tree.is_infeasible;
-        if has_result && bounds.raise(problem, tree.bound.as_ref()) {
+        if has_result && bounds.raise(tree.bound.as_ref()) {
             self.tree = tree.proof.map_or(Tree::Forgotten, Tree::Proven);
         }
         self.nodes = tree.nodes;
@@ -178,7 +270,8 @@ impl Report {
         self.relaxation_bound = bounds.relaxation();
         let lower = self.lower_bound;
         self.ratio = self.upper_bound.filter(|_| lower > 0.0).map(|upper| upper / lower);
-        self.gap = self.upper_bound.map(|upper| (upper - lower) / upper.abs().max(lower.abs()));
+        let upper = self.upper_bound.filter(|_| lower.is_finite());
+        self.gap = upper.map(|upper| (upper - lower) / upper.abs().max(lower.abs()));
         self.status = if bounds.is_infeasible() {
             Status::Infeasible
         } else if bounds.is_optimal() {
@@ -187,10 +280,12 @@ impl Report {
         } else {
             unproven
         };
-        self.cover = cover.map(|cover| cover.iter().map(|column| column.0).collect());
-        self.cover.iter_mut().for_each(|cover| cover.sort_unstable());
-        self.multipliers = Arc::unwrap_or_clone(multipliers);
-        self.multipliers.iter_mut().for_each(|y| *y = kind.oriented(*y));
+        self.cover = cover.map(|cover| cover.into_iter().map(|column| column.0).collect());
+        self.multipliers = form.given_multipliers(multipliers);
+        if let Some(side) = form.given.side() {
+            self.exact_side_multiplier = self.multipliers.pop();
+            self.side_multiplier = self.exact_side_multiplier.map(|y| y / side.stated(1) + 0.0);
+        }
         self.history = journal.history(self.lower_bound, self.upper_bound);
         self.timed(journal)
     }
@@ -202,6 +297,34 @@ impl Report {
             phases: journal.phases(),
             ..self
         }
+    }
+
+    /// What a later run can begin from, on this instance or on one with more columns.
+    #[must_use]
+    pub fn start(&self) -> Start {
+        Start {
+            cover: self.cover.clone(),
+            multipliers: self.multipliers.clone(),
+            side_multiplier: self.side_multiplier.unwrap_or(0.0),
+            fractional: self.fractional.clone().unwrap_or_default(),
+        }
+    }
+
+    /// The cost of each column of `problem` less what its rows and the side row pay for it. Under a
+    /// budget its cost is its weight in that row, and no more. Empty if there are no multipliers.
+    #[must_use]
+    pub fn reduced_costs(&self, problem: &Problem) -> Vec<f64> {
+        let y = self.all_multipliers();
+        if y.len() != problem.multiplier_count() {
+            return Vec::new();
+        }
+        let (objective, columns) = (problem.objective(), problem.columns().keys());
+        columns.map(|column| objective[column] - problem.paid_for(column, &y)).collect()
+    }
+
+    fn all_multipliers(&self) -> Cow<'_, [f64]> {
+        let with_side = |side| [&self.multipliers[..], &[side]].concat().into();
+        self.exact_side_multiplier.map_or(Cow::Borrowed(&self.multipliers), with_side)
     }
 
     /// Writes the proof of these bounds for `problem`, compressed if the name of `path` says so.
@@ -220,14 +343,35 @@ impl Report {
         Output::create(path.as_ref(), &[])?.write(|out| self.certificate_to(problem, out))
     }
 
-    /// Writes the cover in the terms of `problem`'s input.
+    /// Writes the cover in the terms of `problem`'s input: as a list, or as the name of `path` says
+    /// if that ends in `.json` or `.sol`.
     ///
     /// # Errors
     ///
     /// If there is no cover, or the file cannot be written. Then nothing is.
     pub fn write_cover(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
         self.check_is_for(problem)?;
-        Output::create(path.as_ref(), &[])?.write(|out| self.cover_to(problem, out))
+        Output::create(path.as_ref(), &[])?.write(|out| self.cover_to(problem, path.as_ref(), out))
+    }
+
+    /// Writes a CSV table of the rows: demand, weight, times covered and multiplier.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. Then nothing is.
+    pub fn write_row_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        Output::create(path.as_ref(), &[])?.write(|out| self.row_table_to(problem, out))
+    }
+
+    /// Writes a CSV table of the columns: chosen, cost, fractional value and reduced cost.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. Then nothing is.
+    pub fn write_column_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        Output::create(path.as_ref(), &[])?.write(|out| self.column_table_to(problem, out))
     }
 
     fn check_is_for(&self, problem: &Problem) -> Result<()> {
@@ -245,9 +389,9 @@ impl Report {
             lower_bound: Some(self.lower_bound),
             relaxation_bound: Some(self.relaxation_bound),
             upper_bound: self.upper_bound,
-            uncoverable_row: problem.uncoverable_row().map(|row| row.0),
+            uncoverable_row: problem.uncoverable_rows().next().map(|row| row.0),
             cover: self.cover.as_deref().map(Cow::Borrowed),
-            multipliers: Cow::Borrowed(&self.multipliers),
+            multipliers: self.all_multipliers(),
             argument: self.argument.as_ref().map(Cow::Borrowed),
             ..Certificate::blank(problem)
         };
@@ -258,9 +402,32 @@ impl Report {
         }
     }
 
-    pub(crate) fn cover_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-        let cover =
-            self.cover.as_ref().ok_or_else(|| io::Error::other("there is no cover to write"))?;
-        formats::write_cover(problem, &cover.iter().copied().map(Col).collect::<Vec<_>>(), out)
+    pub(crate) fn chosen(&self) -> Option<&[Col]> {
+        self.cover.as_deref().map(bytemuck::cast_slice)
+    }
+
+    pub(crate) fn cover_to(
+        &self,
+        problem: &Problem,
+        path: &Path,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let cover = self.chosen().ok_or_else(|| io::Error::other("there is no cover to write"))?;
+        let objective = self.upper_bound.filter(|_| !self.maximises).unwrap_or(self.lower_bound);
+        CoverFormat::of(problem, path).write(problem, (cover, objective), out)
+    }
+
+    pub(crate) fn row_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+        tables::write_rows(problem, self.chosen(), &self.multipliers, out)
+    }
+
+    pub(crate) fn column_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+        let fractions = self.fractional.as_deref().unwrap_or_default();
+        tables::write_columns(
+            problem,
+            self.chosen(),
+            (fractions, &self.reduced_costs(problem)),
+            out,
+        )
     }
 }

@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::start::Start;
 use crate::device::DeviceChoice;
 use crate::method::Observer;
-use crate::model::{Error, Interrupt, Progress, Result};
+use crate::model::{Error, Interrupt, Progress, Result, fraction};
 
 /// How to run. Start from the default, and set the fields that you need.
 ///
@@ -43,6 +44,9 @@ pub struct Settings {
     pub branching: String,
     /// For `solve`: keep a proof of the tree, so that the report can write a certificate.
     pub prove: bool,
+    /// What to begin from.
+    #[serde(skip)]
+    pub start: Start,
     /// Ends the run early, with the best result so far.
     #[serde(skip)]
     pub interrupt: Interrupt,
@@ -90,6 +94,7 @@ impl Default for Settings {
             node_limit: None,
             branching: "auto".into(),
             prove: false,
+            start: Start::default(),
             interrupt: Interrupt::default(),
             observer: None,
             claims_gpu: false,
@@ -140,18 +145,8 @@ fn read_device<'de, D: Deserializer<'de>>(input: D) -> Result<DeviceChoice, D::E
     String::deserialize(input)?.parse().map_err(de::Error::custom)
 }
 
-/// A number, or text such as `0.01` or `1%`.
 fn read_fraction<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
-    let text = match Deserialize::deserialize(input)? {
-        serde_json::Value::String(text) => text,
-        number => return f64::deserialize(number).map_err(de::Error::custom),
-    };
-    // Moving the decimal point makes 0.7% the same float as 0.007, which dividing does not.
-    let fraction = match text.trim().strip_suffix('%') {
-        Some(percent) => percent.trim().parse().and_then(|p: f64| format!("{p}e-2").parse()),
-        None => text.trim().parse(),
-    };
-    fraction.map_err(|_| de::Error::custom(format!("a gap is written 0.01 or 1%, not `{text}`")))
+    fraction(Deserialize::deserialize(input)?, "a gap").map_err(de::Error::custom)
 }
 
 #[cfg(test)]

@@ -21,6 +21,10 @@ pub(crate) fn estimated_nonzeros(instance: &str) -> f64 {
             number("axes") * (number("points") + number("p") * sides.product::<f64>())
         }
         Some("random") => number("rows") * number("columns") * number("density"),
+        Some("facility") if number("radius") == 0.0 => 10.0 * number("demands"),
+        Some("facility") => {
+            number("demands") * number("sites") * (3.0 * number("radius").powi(2)).min(1.0)
+        }
         Some("disks") => number("points").powi(3) / 2.0,
         Some("greedy-trap") => {
             2.0 * (1..=number("n").min(30.0) as u32).map(f64::from).product::<f64>() * number("n")
@@ -41,6 +45,8 @@ mod tests {
             "grid:100^2,points=1e3",
             "greedy-trap:n=5",
             "disks:points=40",
+            "facility:demands=900,sites=400",
+            "facility:demands=900,sites=400,radius=0.1",
             "random:rows=50,columns=400,density=0.1",
         ] {
             let problem = crate::read(spec, &crate::ReadOptions::default()).unwrap();

@@ -150,7 +150,8 @@ fn simulate(spec: &str, (pace, tick): (Duration, Duration), limit: Option<Durati
     let run = Run::new(Budget::on(Box::new(clock), limit), Interrupt::default(), 0);
     let (journal, plan) =
         (Journal::new(run.clone(), None), Plan::new(&Settings::default()).unwrap());
-    let board = Board::new(&problem, Some(&journal), 0.0);
+    let form = crate::model::StandardForm::of(&problem);
+    let board = Board::reported(&form, &journal, 0.0);
     let search = || {
         plan.bound(
             &Context::new(&board, &device, run.clone()),

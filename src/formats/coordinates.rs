@@ -66,8 +66,11 @@ impl Places {
         let stranger = unknown.iter().find(|k| space == Space::Flat && !axes.contains(k));
         let index = (table.header.is_none() && axes.len() > 2 && table.runs(0, |a, b| a + 1 == b))
             .then_some(&0);
-        if let Some(&open) =
-            stranger.or(index).or(weights.first()).or(costs.get(1)).filter(|_| picked.is_empty())
+        if let Some(&open) = stranger
+            .or(index)
+            .or(weights.first().filter(|_| input.options.rows.is_none()))
+            .or(costs.get(1))
+            .filter(|_| picked.is_empty())
         {
             let choices = "--columns picks the coordinates, and the costs are in a column `cost`";
             return Err(

@@ -1,6 +1,7 @@
 //! Instances in files: a module for each format, and recognising which one a file is in.
 
 mod assemble;
+mod attributes;
 mod coordinates;
 mod coursera;
 mod cover;
@@ -13,6 +14,7 @@ mod header;
 mod input;
 mod json;
 mod lists;
+mod lookup;
 mod matrix;
 mod members;
 mod mtx;
@@ -24,29 +26,34 @@ mod pace_hs;
 mod points;
 mod program;
 mod quadratic;
+mod question;
 mod rail;
 mod read;
 mod recognize;
+mod selection;
 mod sets;
 mod shapes;
 mod spelling;
 mod steiner;
 mod table;
+pub(crate) mod tables;
 #[cfg(test)]
 mod tests;
 mod tokens;
 mod write;
 
 use assemble::Lists;
-pub(crate) use cover::write_cover;
+pub(crate) use cover::CoverFormat;
 pub use format::Format;
 pub(crate) use header::{Role, choose_axes, choose_coordinates, is_index};
 use input::Input;
 pub use options::ReadOptions;
 pub(crate) use points::{points_from_array, points_from_cells};
+pub(crate) use question::asked;
 #[cfg(any(test, feature = "fuzzing"))]
 pub(crate) use read::parse;
 pub(crate) use read::read;
+pub(crate) use selection::read_selection;
 pub(crate) use table::text_cell;
 use tokens::Tokens;
 pub(crate) use write::Writer;

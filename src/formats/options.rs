@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::format::Format;
 use crate::files::{self, Snapshot};
-use crate::model::{Error, GraphProblem, Kind, Radius, Result, Run};
+use crate::model::{Error, GraphProblem, Kind, Radius, Result, Run, fraction};
 
-/// What a file may leave open.
+/// What a file may leave open, and what is asked beyond it.
 ///
 /// With serde each field has the name of its flag, and a field at its default is left out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -38,12 +38,46 @@ pub struct ReadOptions {
     /// The file holds a graph, and this is asked of it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub graph: Option<GraphProblem>,
+    /// How many different columns are to cover each row.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub demand: Option<u32>,
+    /// A file of columns that every cover has, listed as a cover is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub require: Option<PathBuf>,
+    /// A file of columns that no cover has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub forbid: Option<PathBuf>,
+    /// Ask for the cheapest columns that cover this share of the rows' weight. With serde it may be `"95%"`.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "read_share")]
+    pub coverage: Option<f64>,
+    /// Ask for the most weight that columns of at most this cost can cover.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budget: Option<f64>,
+    /// A table of the columns' costs, by name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub costs: Option<PathBuf>,
+    /// A table of the rows' demands and weights, by name.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<PathBuf>,
     /// What to read in place of the files at these paths. A sweep has hashed these bytes.
     #[serde(skip)]
     pub(crate) snapshots: BTreeMap<PathBuf, Snapshot>,
 }
 
+fn read_share<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
+    let given = Option::deserialize(input)?;
+    given.map(|given| fraction(given, "a coverage")).transpose().map_err(de::Error::custom)
+}
+
 impl ReadOptions {
+    /// The files that are read beside the instance's own.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.sites, &self.require, &self.forbid, &self.costs, &self.rows]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+    }
+
     /// Refuses an option that means nothing to this `format`, or without one to a spec.
     pub(crate) fn check_use(&self, place: &str, format: Option<Format>) -> Result<()> {
         const GRAPHS: &str = "edges adjlist metis dimacs pace-ds pace-vc mtx incidence distances";
@@ -69,7 +103,7 @@ impl ReadOptions {
         Radius::new(self.radius.ok_or_else(missing)?)
     }
 
-    /// The content of the instance's file, or of that of its sites.
+    /// The content of the instance's file, or of one of its [paths](Self::paths).
     pub(super) fn content(&self, path: &Path, run: &Run) -> Result<Vec<u8>> {
         files::read_whole(path, self.snapshots.get(path), run)
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::coordinates::Places;
 use super::{Format, Input, ReadOptions, evidence, graphs, matrix, npy, recognize};
 use crate::files;
-use crate::model::{Problem, Result, Run};
+use crate::model::{Kind, Problem, Result, Run};
 
 /// Reads the instance in a file, or on standard input for `-`.
 pub(crate) fn read(path: &Path, options: &ReadOptions, run: &Run) -> Result<Problem> {
@@ -45,13 +45,20 @@ pub(crate) fn parse(
     if options.graph.is_some() && (is_matrix || format == Format::Mtx) {
         problem = graphs::from_adjacency(&input, &problem)?;
     }
-    if let Some(asked) = options.kind.filter(|&kind| kind != problem.kind()) {
+    let has_its_rows = |kind: Kind| {
+        let is_like = |row| problem.demand(row).sense == kind.demand().sense;
+        problem.maximises() == (kind == Kind::Packing) && problem.rows().keys().all(is_like)
+    };
+    let differs = |&kind: &Kind| {
+        kind != problem.kind() && !(problem.general().is_some() && has_its_rows(kind))
+    };
+    if let Some(asked) = options.kind.filter(differs) {
         let stating = match format {
             Format::Mps | Format::Lp | Format::Quadratic => Some("the model is"),
             _ => (options.format == Some(Format::Spp)).then_some("--format spp means"),
         };
         if let Some(stating) = stating {
-            let own = problem.kind();
+            let own = problem.general().map_or(problem.kind().into(), |_| "general one");
             return Err(input.error(format!("{stating} a {own}, and --problem says {asked}")));
         }
         problem = problem.with_kind(asked);

@@ -217,7 +217,7 @@ impl<'a> Numbers<'a> {
     /// Whether there is more to be said for `format` than that it fits, as `problem`.
     pub(super) fn speak_for(&self, format: Format, problem: &Problem) -> bool {
         let (m, n, width) = (problem.row_count(), problem.column_count(), self.lines[0].len());
-        let is_coverable = problem.uncoverable_row().is_none();
+        let is_coverable = problem.uncoverable_rows().next().is_none();
         let is_table = AXES.contains(&width) && self.all(|line| line.len() == width);
         let ascends = |items: &[Option<usize>]| items.is_sorted_by(|a, b| a < b);
         let are_sorted = self.all(|line| ascends(&line[1..]));

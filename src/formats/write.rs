@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
         }
         let writers = able(problem).filter_map(|format| Self::new(problem, format).ok());
         let best = writers.min_by_key(|writer| writer.warnings(path).len());
-        Ok(best.expect("the quadratic format holds anything"))
+        Ok(best.expect("MPS or the quadratic format holds anything"))
     }
 
     /// The names of the formats that are written.
@@ -117,9 +117,10 @@ fn keeps_kind(format: Format, name: &str) -> bool {
 /// Why `format` cannot hold `problem`, if it cannot.
 fn loss(problem: &Problem, format: Format) -> Option<String> {
     let kind = match format {
+        Format::Mps | Format::Lp if problem.quadratic().is_none() => return None,
+        _ if problem.general().is_some() => return Some("cannot hold a general model".into()),
         Format::Quadratic => return None,
         _ if problem.quadratic().is_some() => return Some("cannot hold quadratic costs".into()),
-        Format::Mps | Format::Lp => return None,
         Format::Spp => Kind::Partition,
         _ => Kind::Cover,
     };
@@ -133,7 +134,7 @@ fn loss(problem: &Problem, format: Format) -> Option<String> {
         _ if problem.kind() != kind => return Some(format!("cannot hold a {}", problem.kind())),
         Format::Points if problem.points().is_none() => "anything but points",
         Format::Points | Format::PaceHs | Format::Mtx if has_costs() => "costs other than 1",
-        Format::PaceHs | Format::Sets if problem.uncoverable_row().is_some() => {
+        Format::PaceHs | Format::Sets if problem.uncoverable_rows().next().is_some() => {
             "a row that nothing covers"
         }
         Format::Sets if problem.columns().iter().any(|(_, rows)| rows.is_empty()) => "an empty set",

@@ -4,6 +4,7 @@
 //! of their draws must never change.
 
 mod disks;
+mod facility;
 mod greedy_trap;
 mod grid;
 mod quadratic;
@@ -25,6 +26,7 @@ const GENERATORS: &[(&str, Generator)] = &[
     ("greedy-trap", greedy_trap::generate),
     ("random", random::generate),
     ("disks", disks::generate),
+    ("facility", facility::generate),
     ("quadratic", quadratic::generate),
 ];
 

@@ -128,12 +128,20 @@ fn linear(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()
 /// A full batch, in which nothing is fixed.
 fn nodes(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()> {
     let step = |length: usize| 1.0 / length.max(1) as f32;
-    let columns = problem.columns().iter().zip(problem.costs()).map(|((_, rows), &cost)| {
-        BatchColumn { cost: cost as f32, start: 0.0, step: step(rows.len()), fixed: [0; 2] }
-    });
+    let columns =
+        problem.columns().iter().zip(problem.costs()).map(|((_, rows), &cost)| BatchColumn {
+            cost: cost as f32,
+            start: 0.0,
+            step: step(rows.len()),
+            weight: 0.0,
+            fixed: [0; 2],
+        });
     let range = [0.0, f32::MAX];
-    let rows =
-        problem.rows().iter().map(|(_, columns)| BatchRow { step: step(columns.len()), range });
+    let rows = problem.rows().iter().map(|(_, columns)| BatchRow {
+        rhs: 1.0,
+        step: step(columns.len()),
+        range,
+    });
     let batch =
         Batch { problem, nodes: device.lanes(), columns: columns.collect(), rows: rows.collect() };
     let (mut nodes, run) = (device.nodes(&batch)?, Run::unlimited());

@@ -73,10 +73,10 @@ impl StopRule {
     pub(super) fn stops_at(&mut self, estimate: Estimate, board: &Board) -> bool {
         let Estimate { iterations, bound, ceiling, shortfall } = estimate;
         (self.iterations, self.last) = (self.iterations.saturating_add(iterations), Some(estimate));
-        if bound - self.last_gain.1 > bound.abs() * self.tolerance.max(1e-7) / 10.0 {
+        if bound - self.last_gain.1 > board.size(bound) * self.tolerance.max(1e-7) / 10.0 {
             self.last_gain = (self.iterations, bound);
         }
-        if ceiling - bound <= self.tolerance * bound.abs()
+        if ceiling - bound <= self.tolerance * board.size(bound)
             && shortfall <= Self::SHORTFALL * self.tolerance
         {
             self.converged_at.get_or_insert(self.iterations);

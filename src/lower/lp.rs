@@ -41,6 +41,7 @@ impl LpBound {
         if context.has_time_for(&[Task::Load, Task::Start]) {
             let start =
                 self.end.take().map(|end| Iterate { y: board.multipliers().to_vec(), ..end });
+            let start = start.or_else(|| board.warm_start());
             let solve = if pricing::is_wide(problem) { pricing::converge } else { converge_whole };
             self.end =
                 solve(context, &mut self.rule, start)?.map(|end| Iterate { y: Vec::new(), ..end });
@@ -78,6 +79,7 @@ pub(super) fn converge_whole(
     let has_time = context.within(context.run.whole()).has_time_for(&[Task::Start; 2]);
     let goes_on = has_time && !board.is_closed() && !context.run.is_interrupted();
     let end = goes_on.then(|| pdhg.primal()).transpose()?;
+    end.iter().for_each(|end| board.note_fractions(end.x.clone()));
     if goes_on && polishes_on_device(problem) {
         let (y, bound) = pdhg.polished()?;
         board.offer_evaluated(y, bound);

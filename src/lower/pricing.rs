@@ -17,7 +17,9 @@ const BLOCKS_PER_PRICING: u32 = 4;
 
 /// Whether a core would be much smaller than `problem`.
 pub(crate) fn is_wide(problem: &Problem) -> bool {
-    problem.column_count() >= 4 * problem.row_count()
+    // Under a side row each row may have a slack, which every core keeps.
+    let rows = problem.multiplier_count() + problem.side().map_or(0, |_| 2 * problem.row_count());
+    problem.column_count() >= 4 * rows && (problem.side().is_none() || problem.row_count() > 0)
 }
 
 /// Iterates until the bound on all columns meets `rule`, and returns where it ended.
@@ -38,7 +40,10 @@ pub(super) fn converge(
         kept.iter_mut().zip(&x).for_each(|(kept, &x)| *kept |= x > 0.0);
         let columns = problem.columns().keys().filter(|&column| {
             // A packing takes a column without rows, which no row would put into the core.
-            kept[column] || (reduced[column] < 0.0 && problem.columns()[column].is_empty())
+            let rows = &problem.columns()[column];
+            kept[column]
+                || (reduced[column] < 0.0 && rows.is_empty())
+                || (problem.side().is_some() && rows.first() == rows.last())
         });
         let core = Part::of_columns(problem, columns);
 
@@ -69,6 +74,9 @@ pub(super) fn converge(
         core.columns.iter().zip(end.x).for_each(|(&column, value)| x[column] = value);
         (y, weight, blocks) = (end.y, Some(end.weight), (blocks + 1).min(BLOCKS_PER_PRICING));
     }
+    if is_met {
+        board.note_fractions(x.clone());
+    }
     Ok(weight.map(|weight| Iterate { x, y, weight }))
 }
 
@@ -84,8 +92,10 @@ pub(super) fn even_shares(problem: &Problem) -> Vec<f64> {
 /// Each row pays its even share, and then what it can.
 fn first_guess(problem: &Problem) -> Vec<f64> {
     let mut y = even_shares(problem);
-    if problem.kind() != Kind::Packing {
-        polish(problem, &mut y);
+    match problem.kind() {
+        Kind::Cover | Kind::Partition => polish(problem, &mut y),
+        _ => y.iter_mut().enumerate().for_each(|(row, y)| *y = problem.valid_multiplier(row, *y)),
     }
+    y.resize(problem.multiplier_count(), 0.0);
     y
 }

@@ -110,7 +110,7 @@ fn choose_core(context: &Context, y: &[f64], width: usize) -> Option<(Core, Part
     let rows = problem.rows().keys().map(|row| row.0).collect();
     let mut core = Core { threshold, rows, dominated: Vec::new() };
     let (part, _) = core.part(problem, y).ok()?;
-    if part.problem.uncoverable_row().is_some() {
+    if part.problem.uncoverable_rows().next().is_some() {
         return None;
     }
     reduce(&mut core, problem, &part, run);

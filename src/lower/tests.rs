@@ -11,7 +11,7 @@ use crate::model::{Parameters, Problem, Run, samples};
 
 /// What `method` proves exactly, by a proof that has been through JSON. `auto` has the LP first.
 fn proven(problem: &Problem, method: &str) -> f64 {
-    proven_with(&Board::new(problem, None, 0.0), method)
+    proven_with(&Board::new(problem), method)
 }
 
 fn proven_with(board: &Board, method: &str) -> f64 {
@@ -156,7 +156,7 @@ fn a_known_cover_narrows_the_core_and_the_bound_stays_sound() {
         let mut covers: Vec<_> = samples::solutions(&problem).collect();
         covers.sort_by(|a, b| problem.cost_of(a).total_cmp(&problem.cost_of(b)));
         for cover in [&covers[0], &covers[covers.len() / 50]] {
-            let board = Board::new(&problem, None, 0.0);
+            let board = Board::new(&problem);
             board.offer_cover(cover.clone());
             assert!(proven_with(&board, "auto") <= problem.cost_of(&covers[0]) * (1.0 + 1e-12));
             closed += usize::from(board.is_closed());
@@ -168,7 +168,7 @@ fn a_known_cover_narrows_the_core_and_the_bound_stays_sound() {
 #[test]
 fn a_lift_rounds_a_cover() {
     let problem = cycles(&[9]);
-    let board = Board::new(&problem, None, 0.0);
+    let board = Board::new(&problem);
     proven_with(&board, "lift-project");
     assert_eq!(board.upper(), 5.0);
 }

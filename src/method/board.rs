@@ -9,8 +9,9 @@ use std::time::Duration;
 use super::journal::Journal;
 use super::polish::polish;
 use super::reserve;
-use crate::certify::{Argument, Exact, exact_cost, integer_gcd};
-use crate::model::{Col, Kind, Problem};
+use crate::certify::{Argument, Exact, exact_cost, exact_sum, integer_gcd};
+use crate::device::Iterate;
+use crate::model::{Col, Kind, Problem, StandardForm};
 use crate::reduce::Reduction;
 
 /// A bound beyond what multipliers prove alone.
@@ -23,6 +24,7 @@ pub(crate) struct Proof {
     pub(crate) argument: Argument,
 }
 
+#[derive(Default)]
 struct Best {
     cover: Option<(Arc<Vec<Col>>, Exact)>,
     /// The cost of the cover, rounded up. Infinite without one.
@@ -30,6 +32,11 @@ struct Best {
     /// None stands for all zero.
     multipliers: Option<Arc<Vec<f64>>>,
     relaxation: f64,
+    /// Where the LP was last left.
+    fractions: Option<Arc<Vec<f32>>>,
+    /// The cover that the user began from, and the point of the LP.
+    start: Option<Vec<Col>>,
+    warm_start: Option<(Vec<f32>, Vec<f64>)>,
     proof: Option<Arc<Proof>>,
     /// The best bound from any source.
     lower: f64,
@@ -37,12 +44,15 @@ struct Best {
 
 pub(crate) struct Board<'a> {
     problem: &'a Problem,
-    /// Only the board that will be reported has one.
+    /// Only the board that will be reported has one, with the instance that the user gave.
     journal: Option<&'a Journal>,
+    given: &'a Problem,
     /// For a [view](Self::view), the board that keeps its covers, and the way there.
     whole: Option<(&'a Self, Option<&'a Reduction>)>,
-    /// What the columns that were fixed outside this instance cost.
+    /// What the objective has beyond this instance: a constant, and the columns fixed outside it.
     offset: f64,
+    /// The part of that which the standard form has left out.
+    constant: f64,
     integer_gcd: Option<f64>,
     /// The least and the most that a set of columns can cost.
     costs: (f64, f64),
@@ -57,20 +67,40 @@ impl<'a> Board<'a> {
     /// The same for a device's estimate.
     const DEVICE_ROUNDING: f64 = 1e-6;
 
-    /// A board whose improvements go into `journal`, and whose results its budget reserves for.
-    pub(crate) fn new(problem: &'a Problem, journal: Option<&'a Journal>, gap: f64) -> Self {
+    pub(crate) fn new(problem: &'a Problem) -> Self {
         let costs = (problem.coefficients())
             .fold((0.0, 0.0), |(least, most), cost| (least + cost.min(0.0), most + cost.max(0.0)));
         let (upper, lower) = (f64::INFINITY, costs.0);
-        let best =
-            Best { cover: None, upper, multipliers: None, relaxation: lower, proof: None, lower };
-        let (integer_gcd, best) = (integer_gcd(problem), Mutex::new(best));
-        let board =
-            Self { problem, journal, whole: None, offset: 0.0, integer_gcd, costs, gap, best };
-        if let Some(journal) = journal {
-            journal.amend(|now| (now.lower, now.upper) = board.reported(lower, upper));
-            reserve::open(journal.budget(), problem);
+        let best = Mutex::new(Best { upper, relaxation: lower, lower, ..Best::default() });
+        let (integer_gcd, (journal, whole, offset, constant, gap)) =
+            (integer_gcd(problem), Default::default());
+        Self {
+            problem,
+            journal,
+            given: problem,
+            whole,
+            offset,
+            constant,
+            integer_gcd,
+            costs,
+            gap,
+            best,
         }
+    }
+
+    /// A board whose improvements go into `journal`, and whose results its budget reserves for.
+    pub(crate) fn reported(form: &'a StandardForm, journal: &'a Journal, gap: f64) -> Self {
+        let (given, offset) = (form.given, exact_sum(form.constant.iter().copied()).floor());
+        let board = Self {
+            journal: Some(journal),
+            given,
+            offset,
+            constant: offset,
+            gap,
+            ..Self::new(&form.problem)
+        };
+        journal.amend(|now| (now.lower, now.upper) = board.as_given(board.costs.0, f64::INFINITY));
+        reserve::open(journal.budget(), board.problem);
         board
     }
 
@@ -81,7 +111,14 @@ impl<'a> Board<'a> {
         let problem = reduction.map_or(self.problem, |reduction| &reduction.rest.problem);
         let offset = self.offset + reduction.map_or(0.0, |reduction| reduction.offset);
         let (whole, integer_gcd) = (Some((self, reduction)), self.integer_gcd);
-        Self { whole, offset, integer_gcd, ..Self::new(problem, None, self.gap) }
+        Self {
+            whole,
+            offset,
+            constant: self.constant,
+            integer_gcd,
+            gap: self.gap,
+            ..Self::new(problem)
+        }
     }
 
     fn best(&self) -> MutexGuard<'_, Best> {
@@ -128,6 +165,55 @@ impl<'a> Board<'a> {
         self.gap
     }
 
+    /// What the objective has beyond this instance.
+    pub(crate) fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    /// Offers the user's own `cover`, which searches are to begin from.
+    pub(crate) fn begin_from(&self, cover: Vec<Col>) {
+        self.best().start = Some(cover.clone());
+        self.offer_cover(cover);
+    }
+
+    /// Those columns of that cover which this instance has.
+    pub(crate) fn start(&self) -> Option<Vec<Col>> {
+        let Some((whole, reduction)) = self.whole else { return self.best().start.clone() };
+        let start = whole.start()?;
+        Some(reduction.map(|reduction| reduction.rest.within(&start)).unwrap_or(start))
+    }
+
+    /// Offers the user's own multipliers `y`. The LP is to begin from them, and the fractions `x`.
+    pub(crate) fn warm_up(&self, x: Vec<f32>, y: Vec<f64>) {
+        self.best().warm_start = Some((x, y.clone()));
+        self.offer_multipliers(y);
+    }
+
+    /// That point, as far as this instance has it.
+    pub(crate) fn warm_start(&self) -> Option<Iterate> {
+        let (x, y) = match self.whole {
+            None => self.best().warm_start.clone()?,
+            Some((whole, None)) => return whole.warm_start(),
+            Some((whole, Some(Reduction { rest, .. }))) => {
+                let Iterate { x, y, .. } = whole.warm_start()?;
+                (rest.columns.iter().map(|&column| x[column]).collect(), rest.multipliers(&y))
+            }
+        };
+        Some(Iterate { x, y, weight: Iterate::first_weight(self.problem) })
+    }
+
+    /// Keeps the fractions `x` at which the LP was left.
+    pub(crate) fn note_fractions(&self, x: Vec<f32>) {
+        if let Some((whole, Some(reduction))) = self.whole {
+            whole.note_fractions(reduction.fractions(whole.problem, &x));
+        }
+        self.best().fractions = Some(Arc::new(x));
+    }
+
+    pub(crate) fn fractions(&self) -> Option<Arc<Vec<f32>>> {
+        self.best().fractions.clone()
+    }
+
     /// The best cover. The view of a reduction has none.
     pub(crate) fn cover(&self) -> Option<Arc<Vec<Col>>> {
         match self.whole {
@@ -156,7 +242,7 @@ impl<'a> Board<'a> {
     }
 
     pub(crate) fn multipliers(&self) -> Arc<Vec<f64>> {
-        let zeros = || Arc::new(vec![0.0; self.problem.row_count()]);
+        let zeros = || Arc::new(vec![0.0; self.problem.multiplier_count()]);
         self.best().multipliers.clone().unwrap_or_else(zeros)
     }
 
@@ -181,12 +267,20 @@ impl<'a> Board<'a> {
         self.integer_gcd.map_or(bound, rounded).max(self.costs.0)
     }
 
+    /// The size of a `bound`. Under a budget that is the weight covered, though the bound counts the
+    /// weight left out. A constant that dwarfs it does not count in full.
+    pub(crate) fn size(&self, bound: f64) -> f64 {
+        const MOST: f64 = 20.0;
+        let most = MOST * bound.abs().max(self.integer_gcd.unwrap_or(0.0));
+        (bound + self.constant).abs().min(most).max(bound.abs())
+    }
+
     /// What a relative tolerance near `bound` refers to: its size, but no more than so many times
     /// the gap above it. A cost that every cover pays then hides no progress.
     pub(crate) fn scale(&self, bound: f64) -> f64 {
         const GAPS: f64 = 500.0;
         let gap = (self.upper() - bound).max(self.integer_gcd.unwrap_or(0.0));
-        bound.abs().min(GAPS * gap)
+        self.size(bound).min(GAPS * gap)
     }
 
     /// Keeps `cover` if it is the best so far.
@@ -232,7 +326,9 @@ impl<'a> Board<'a> {
         if bound >= self.relaxation() && self.journal.is_none_or(is_paid_for) {
             if let Some((whole, Some(reduction))) = self.whole {
                 let mut feasible = y.clone();
-                polish(self.problem, &mut feasible);
+                if self.problem.kind() == Kind::Cover {
+                    polish(self.problem, &mut feasible);
+                }
                 whole.offer_multipliers(reduction.multipliers(whole.problem, &feasible));
             }
             let mut best = self.best();
@@ -272,22 +368,25 @@ impl<'a> Board<'a> {
     }
 
     fn record(&self, bound: f64, upper: f64) {
-        let (lower, upper) = self.reported(bound, upper);
+        let (lower, upper) = self.as_given(bound, upper);
         self.journal.iter().for_each(|journal| journal.record(lower, upper));
     }
 
     /// A `bound` and a cover's cost as the user's lower and upper bound.
-    fn reported(&self, bound: f64, upper: f64) -> (f64, Option<f64>) {
-        match (self.problem.kind(), self.rounded_up(bound)) {
-            (Kind::Packing, bound) => ((0.0 - upper).max(0.0), Some(0.0 - bound)),
-            (_, bound) => (bound.min(f64::MAX), upper.is_finite().then_some(upper)),
+    fn as_given(&self, bound: f64, upper: f64) -> (f64, Option<f64>) {
+        let (bound, upper) =
+            ((self.rounded_up(bound) + self.offset).min(f64::MAX), upper + self.offset);
+        match self.given.kind() {
+            Kind::Packing => ((0.0 - upper).max(0.0), Some(0.0 - bound)),
+            _ if self.given.maximises() => (0.0 - upper, Some(0.0 - bound)),
+            _ => (bound, upper.is_finite().then_some(upper)),
         }
     }
 
     /// Whether a `bound` would end the search: with the best cover, or since nothing costs that much.
     pub(crate) fn is_closed_by(&self, bound: f64) -> bool {
         self.upper() <= self.target_at(bound)
-            || (self.problem.kind() == Kind::Partition
+            || (self.problem.kind().may_be_infeasible()
                 && self.rounded_up(bound) > self.costs.1 * (1.0 + Self::ROUNDING))
     }
 
@@ -303,9 +402,11 @@ impl<'a> Board<'a> {
     /// A gap is relative to the bound that is farther from zero.
     fn target_at(&self, bound: f64) -> f64 {
         let gap = if self.integer_gcd.is_some() { self.gap } else { self.gap.max(Self::ROUNDING) };
-        match self.offset + self.rounded_up(bound) {
+        let bound = self.rounded_up(bound);
+        match self.offset + bound {
             _ if gap >= 1.0 => f64::MAX,
-            lower if lower < 0.0 => lower * (1.0 - gap) - self.offset,
+            _ if gap == 0.0 => bound,
+            lower if lower < 0.0 => bound - lower * gap,
             lower => lower / (1.0 - gap) - self.offset,
         }
     }

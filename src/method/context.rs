@@ -12,7 +12,7 @@ use crate::model::{Col, Problem, Result, Run, Task};
 /// Clones share the loaded matrix.
 #[derive(Clone)]
 pub(crate) struct Context<'a> {
-    /// A [minimised](Problem::minimised) instance without an uncoverable row.
+    /// A [standard form](crate::model::StandardForm) without an uncoverable row.
     pub(crate) problem: &'a Problem,
     pub(crate) board: &'a Board<'a>,
     pub(crate) device: &'a dyn Device,

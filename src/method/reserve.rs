@@ -24,8 +24,10 @@ pub(super) fn open(budget: &Budget, problem: &Problem) {
 
     let time = |task| budget.time_for(task, problem.size());
     let hash = if budget.expects_certificate() { time(Task::Hash) } else { Duration::ZERO };
-    budget.insist(Closing::Certify, time(Task::Certify) + hash);
-    budget.insist(Closing::Multipliers, time_to_write(budget, problem.row_count(), |_| 0.0));
+    // A general solution is pruned and mapped back first.
+    let way_back = problem.general().map_or(Duration::ZERO, |_| time(Task::Repair));
+    budget.insist(Closing::Certify, time(Task::Certify) + hash + way_back);
+    budget.insist(Closing::Multipliers, time_to_write(budget, problem.multiplier_count(), |_| 0.0));
 }
 
 /// Reserves for writing a cover of so many `columns`.

@@ -34,22 +34,22 @@ pub(crate) struct Scope {
 impl Scope {
     pub(crate) const ALL: Self = Self { description: "any instance", test: |_| true };
     pub(crate) const LINEAR: Self = Self {
-        description: "covers, partitions and packings with linear costs",
+        description: "instances with linear costs",
         test: |problem| problem.quadratic().is_none(),
     };
     pub(crate) const COVERS: Self =
-        Self { description: "covers with linear costs", test: Problem::is_plain_cover };
+        Self { description: "plain covers with linear costs", test: Problem::is_plain_cover };
     /// For methods that count columns.
     pub(crate) const UNICOST: Self = Self {
-        description: "covers whose columns all cost the same",
+        description: "plain covers whose columns all cost the same",
         test: |problem| problem.is_plain_cover() && problem.is_unicost(),
     };
     pub(crate) const POINTS: Self = Self {
-        description: "point covers",
+        description: "plain point covers",
         test: |problem| problem.is_plain_cover() && problem.points().is_some(),
     };
     pub(crate) const PLANAR_POINTS: Self = Self {
-        description: "point covers with two axes",
+        description: "plain point covers with two axes",
         test: |problem| {
             problem.is_plain_cover()
                 && problem.points().is_some_and(|points| points.axes().len() == 2)

@@ -35,6 +35,8 @@ pub(crate) enum Task {
     Merge,
     /// The host's part of a node of the tree.
     Node,
+    /// Setting up an anneal of a general instance.
+    Anneal,
     /// Evaluating the result exactly, and freeing the run's memory.
     Certify,
     /// Hashing the instance for the certificate.
@@ -53,6 +55,7 @@ impl Task {
             Self::Polish | Self::Certify => 2.0,
             Self::Start | Self::Merge => 3.0,
             Self::Node => 6.0,
+            Self::Anneal => 9.0,
         }
     }
 }

@@ -1,7 +1,8 @@
 use std::fmt;
-use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+
+use super::demand::{Demand, Sense};
 
 /// How often each row is to be covered.
 #[derive(
@@ -28,30 +29,40 @@ pub enum Kind {
     Partition,
     /// At most once, for the greatest value.
     Packing,
+    /// As each row says, perhaps with fixed columns, optional rows or a side row.
+    General,
 }
 
 impl Kind {
-    /// The multipliers that give a valid bound on a [minimised](super::Problem::minimised) instance.
-    pub(crate) fn multiplier_range(self) -> RangeInclusive<f64> {
-        match self {
-            Self::Cover => 0.0..=f64::INFINITY,
-            Self::Partition => f64::NEG_INFINITY..=f64::INFINITY,
-            Self::Packing => f64::NEG_INFINITY..=0.0,
+    /// What every row asks. A general instance has a [demand](super::Problem::demand) for each.
+    #[inline]
+    pub(crate) fn demand(self) -> Demand {
+        let sense = match self {
+            Self::Cover => Sense::AtLeast,
+            Self::Partition => Sense::Exactly,
+            Self::Packing => Sense::AtMost,
+            Self::General => unreachable!("the rows of a general instance differ"),
+        };
+        Demand { sense, count: 1 }
+    }
+
+    /// The kind whose rows all have this sense, and a demand of 1.
+    pub(crate) fn of(sense: Sense) -> Self {
+        match sense {
+            Sense::AtLeast => Self::Cover,
+            Sense::Exactly => Self::Partition,
+            Sense::AtMost => Self::Packing,
         }
     }
 
-    /// Whether a row may be covered this many `times`.
-    pub(crate) fn allows(self, times: usize) -> bool {
-        match self {
-            Self::Cover => times >= 1,
-            Self::Partition => times == 1,
-            Self::Packing => times <= 1,
-        }
+    /// What messages call a solution.
+    pub(crate) fn solution(self) -> &'static str {
+        if self == Self::General { "solution" } else { self.into() }
     }
 
-    /// Turns a cost, bound or multiplier of the user's into one of the minimised instance, and back.
-    pub(crate) fn oriented(self, value: f64) -> f64 {
-        if self == Self::Packing { 0.0 - value } else { value }
+    /// Whether an instance may have no solution, though each row alone could be met.
+    pub(crate) fn may_be_infeasible(self) -> bool {
+        matches!(self, Self::Partition | Self::General)
     }
 }
 

@@ -1,7 +1,11 @@
 //! The bottom layer: instances, errors, and what a method needs from its caller.
 
 mod budget;
+mod builder;
+mod decimal;
+mod demand;
 mod error;
+mod general;
 mod graph;
 mod ids;
 mod kind;
@@ -17,21 +21,30 @@ mod reading;
 mod run;
 #[cfg(test)]
 pub(crate) mod samples;
+mod side;
+mod standard;
 mod transpose;
 
 pub(crate) use budget::{Budget, Closing, Task};
+pub use builder::Builder;
+pub(crate) use decimal::fraction;
+pub(crate) use demand::Demand;
+pub use demand::Sense;
 pub use error::{Error, Result};
+pub(crate) use general::{Aim, General, Indicator};
 pub(crate) use ids::{CHUNK, Col, Id, Row};
 pub use kind::Kind;
 pub(crate) use parameters::Parameters;
 pub(crate) use part::Part;
 pub(crate) use pattern::{MAX_INDEX, Pattern};
 pub(crate) use points::{AXES, Axis, Labels, Points};
+pub(crate) use problem::ColumnNames;
 pub use problem::Problem;
-pub(crate) use problem::{ColumnNames, MAX_COST};
-pub(crate) use quadratic::{Quadratic, checked_sum};
+pub(crate) use quadratic::{MAX_COST, Quadratic, checked_sum};
 pub(crate) use reach::{Radius, Space};
 pub use reading::GraphProblem;
-pub(crate) use reading::{Noun, Terms};
+pub(crate) use reading::{Noun, Terms, counted};
 pub use run::{Interrupt, Progress};
 pub(crate) use run::{Rng, Run};
+pub(crate) use side::SideRow;
+pub(crate) use standard::StandardForm;

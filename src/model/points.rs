@@ -73,6 +73,24 @@ impl Points {
         self.lines.ranks[*lines.get(axis + 1).unwrap_or(&lines[0])]
     }
 
+    /// The coordinates of that point, or of its line along the `free` axis.
+    pub(crate) fn coordinates(
+        &self,
+        lines: &[Col],
+        free: Option<usize>,
+    ) -> impl Iterator<Item = Option<Cow<'_, str>>> {
+        let axes = self.axes.iter().enumerate();
+        axes.map(move |(index, axis)| {
+            (Some(index) != free).then(|| axis.labels.text(self.rank(lines, index)))
+        })
+    }
+
+    /// The same as `(2, 3, 5)` or `(2, *, 5)`.
+    pub(super) fn text(&self, lines: &[Col], free: Option<usize>) -> String {
+        let values = self.coordinates(lines, free).map(|value| value.unwrap_or("*".into()));
+        format!("({})", Vec::from_iter(values).join(", "))
+    }
+
     /// For each line, the [rank](Self::rank) of its points on the axis before its own, or on the last.
     pub(crate) fn ranks(&self) -> &[u32] {
         &self.lines.ranks

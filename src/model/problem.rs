@@ -4,11 +4,9 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{
-    Axis, Col, Error, Id, Kind, MAX_INDEX, Noun, Pattern, Points, Quadratic, Result, Row, Terms,
+    Aim, Axis, Col, Demand, General, Id, Kind, Noun, Pattern, Points, Quadratic, Row, Sense,
+    SideRow, Terms,
 };
-
-/// The largest cost. Below it no sum over an instance can overflow an `f64`.
-pub(crate) const MAX_COST: f64 = 1e100;
 
 /// What the input calls its columns, so that a cover can be written in its terms.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +19,7 @@ pub(crate) enum ColumnNames {
 }
 
 /// Where an instance came from, for reports and messages.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Source {
     /// The path or spec, as the user gave it.
     pub(crate) name: String,
@@ -30,6 +28,8 @@ pub(crate) struct Source {
     /// What the input calls its rows. Empty where it only numbers them.
     pub(crate) row_names: Vec<String>,
     pub(crate) terms: Terms,
+    /// The variables of a program that are no columns, since they have only these values.
+    pub(crate) constants: Vec<(String, f64)>,
     /// Whether the coordinates of points are the shortest decimals of 32-bit floats.
     pub(crate) is_float32: bool,
     /// What the reader assumed, for the user to see.
@@ -44,54 +44,23 @@ pub struct Problem {
     columns: Pattern<Col, Row>,
     costs: Vec<f64>,
     quadratic: Option<Quadratic>,
+    /// Just where the kind is general.
+    general: Option<Box<General>>,
+    /// What each row counts for under an [`Aim`]. Empty stands for 1.
+    pub(crate) weights: Vec<f64>,
     pub(crate) names: ColumnNames,
     pub(crate) source: Source,
 }
 
 impl Problem {
-    /// An instance from the cost of each column and, for each row, the 0-based columns that cover it.
-    ///
-    /// ```
-    /// let triangle = tightcover::Problem::new(vec![1.0; 3], [[0, 1], [1, 2], [0, 2]])?;
-    /// assert_eq!(triangle.nonzero_count(), 6);
-    /// # Ok::<(), tightcover::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// If a cost is not between 0 and 1e100, a column is out of range, or there are more than four
-    /// billion rows, columns or nonzeros.
-    pub fn new<R: AsRef<[u32]>>(
-        costs: Vec<f64>,
-        rows: impl IntoIterator<Item = R>,
-    ) -> Result<Self> {
-        const PLACE: &str = "matrix";
-        if let Some(column) = costs.iter().position(|cost| !(0.0..=MAX_COST).contains(cost)) {
-            let cause =
-                format!("column {column} costs {}, not between 0 and {MAX_COST:e}", costs[column]);
-            return Err(Error::input(PLACE, cause));
-        }
-        let mut pattern = Pattern::new();
-        for (index, row) in rows.into_iter().enumerate() {
-            let row = row.as_ref();
-            if let Some(column) = row.iter().find(|&&column| column as usize >= costs.len()) {
-                let cause = format!("row {index} names column {column}, of {} in all", costs.len());
-                return Err(Error::input(PLACE, cause));
-            }
-            if index.max(costs.len()).max(pattern.entries().len() + row.len()) > MAX_INDEX {
-                let limit = format!("{PLACE}: more than {MAX_INDEX} rows, columns or nonzeros");
-                return Err(Error::Limit(limit));
-            }
-            pattern.push(row.iter().copied().map(Col));
-        }
-        let mut problem = Self::from_rows(pattern, costs);
-        problem.source = Source { name: PLACE.into(), format: PLACE, ..Source::default() };
-        Ok(problem)
-    }
-
     /// From the columns of each row, in any order. The caller has checked indices and costs.
     pub(crate) fn from_rows(rows: Pattern<Row, Col>, costs: Vec<f64>) -> Self {
-        let rows = rows.normalized();
+        Self::from_lists(rows.normalized(), costs)
+    }
+
+    /// The same from ascending lists. A column that a row lists twice counts twice there, which only
+    /// the slack of a [standard form](super::StandardForm) does.
+    pub(crate) fn from_lists(rows: Pattern<Row, Col>, costs: Vec<f64>) -> Self {
         let columns = rows.transposed(costs.len());
         Self::from_both(rows, columns, costs)
     }
@@ -128,10 +97,15 @@ impl Problem {
         Self { names, source, ..Self::from_both(rows, columns, costs) }
     }
 
-    fn from_both(rows: Pattern<Row, Col>, columns: Pattern<Col, Row>, costs: Vec<f64>) -> Self {
-        let (names, source) = (ColumnNames::From(1), Source::default());
-        Self { kind: Kind::Cover, rows, columns, costs: Vec::new(), quadratic: None, names, source }
-            .with_costs(costs)
+    pub(super) fn from_both(
+        rows: Pattern<Row, Col>,
+        columns: Pattern<Col, Row>,
+        costs: Vec<f64>,
+    ) -> Self {
+        assert_eq!(costs.len(), columns.len());
+        let (kind, names) = (Kind::Cover, ColumnNames::From(1));
+        let (quadratic, general, weights, source) = Default::default();
+        Self { kind, rows, columns, costs, quadratic, general, weights, names, source }
     }
 
     /// The same instance with other costs, which the caller has checked.
@@ -171,9 +145,41 @@ impl Problem {
             .with_names(row_names, column_names)
     }
 
-    /// The same matrix and costs as another kind of problem.
+    /// The same matrix and costs as a cover, a partition or a packing.
     pub(crate) fn with_kind(self, kind: Kind) -> Self {
+        assert!(kind != Kind::General && self.general.is_none());
         Self { kind, ..self }
+    }
+
+    /// The same matrix and costs as a general instance.
+    pub(super) fn with_general(self, general: General) -> Self {
+        assert_eq!(general.demands.len(), self.row_count());
+        Self { kind: Kind::General, general: Some(general.into()), ..self }
+    }
+
+    /// The same as a user asks it: a cover, a partition or a packing, if it is no more than that.
+    pub(crate) fn with_model(self, general: General) -> Self {
+        let sense = if general.maximises { Sense::AtMost } else { Sense::AtLeast };
+        let sense = general.demands.first().map_or(sense, |demand| demand.sense);
+        let is_plain = (sense == Sense::AtMost) == general.maximises
+            && (self.quadratic.is_some() || self.costs.iter().all(|&cost| cost >= 0.0));
+        self.of_kind_if(is_plain, sense, general)
+    }
+
+    /// The same as a standard form, in which a packing has no positive cost.
+    pub(crate) fn with_demands(self, demands: Vec<Demand>, side: Option<SideRow>) -> Self {
+        let sense = demands.first().map_or(Sense::AtLeast, |demand| demand.sense);
+        let sign = if sense == Sense::AtMost { -1.0 } else { 1.0 };
+        let is_plain = self.costs.iter().all(|&cost| sign * cost >= 0.0);
+        self.of_kind_if(is_plain, sense, General { demands, side, ..General::default() })
+    }
+
+    fn of_kind_if(self, has_its_objective: bool, sense: Sense, general: General) -> Self {
+        if has_its_objective && general.is_uniform() {
+            Self { kind: Kind::of(sense), general: None, ..self }
+        } else {
+            self.with_general(general)
+        }
     }
 
     /// The same instance with the objective `cx + x'Dx`.
@@ -181,15 +187,92 @@ impl Problem {
         Self { quadratic: Some(quadratic).filter(|d| !d.values().is_empty()), ..self }
     }
 
-    /// The instance as every layer below the engine sees it: a packing's values become negative costs.
+    /// The [standard form](super::StandardForm) of a cover, a partition or a packing, whose values
+    /// become negative costs.
     pub(crate) fn minimised(&self) -> Cow<'_, Self> {
         if self.kind != Kind::Packing {
             return Cow::Borrowed(self);
         }
         let mut negated = self.clone();
-        negated.costs.iter_mut().for_each(|cost| *cost = self.kind.oriented(*cost));
+        negated.costs.iter_mut().for_each(|cost| *cost = self.oriented(*cost));
         negated.quadratic = negated.quadratic.map(Quadratic::negated);
         Cow::Owned(negated)
+    }
+
+    /// Whether the greatest objective is wanted, as of a packing or under a budget. A solution then
+    /// gives the lower bound, and a proof the upper one.
+    #[must_use]
+    pub fn maximises(&self) -> bool {
+        self.general().map_or(self.kind == Kind::Packing, |general| general.maximises)
+    }
+
+    /// Turns a cost, bound or multiplier of the user's into one of a minimum, and back.
+    #[inline]
+    pub(crate) fn oriented(&self, value: f64) -> f64 {
+        if self.maximises() { 0.0 - value } else { value }
+    }
+
+    #[inline]
+    pub(crate) fn general(&self) -> Option<&General> {
+        self.general.as_deref()
+    }
+
+    #[inline]
+    pub(crate) fn demand(&self, row: Row) -> Demand {
+        self.general().map_or_else(|| self.kind.demand(), |general| general.demands[row])
+    }
+
+    /// What `row` asks of the columns without `values`, unless any choice of them would do.
+    pub(crate) fn demand_after(&self, row: Row, values: &[Option<bool>]) -> Option<Demand> {
+        let count = |[chosen, free]: [u32; 2], &column: &Col| {
+            [
+                chosen + u32::from(values[column] == Some(true)),
+                free + u32::from(values[column].is_none()),
+            ]
+        };
+        let [chosen, free] = self.rows[row].iter().fold([0; 2], count);
+        self.demand(row).after(chosen, free)
+    }
+
+    #[inline]
+    pub(crate) fn side(&self) -> Option<&SideRow> {
+        self.general()?.side.as_ref()
+    }
+
+    pub(crate) fn weight(&self, row: Row) -> f64 {
+        self.weights.get(row.index()).copied().unwrap_or(1.0)
+    }
+
+    /// The coefficient of each column in the objective: its cost, unless costs go into a budget.
+    pub(crate) fn objective(&self) -> Cow<'_, [f64]> {
+        match self.general().and_then(|general| general.aim) {
+            Some(Aim::Budget(_)) => vec![0.0; self.costs.len()].into(),
+            _ => self.costs().into(),
+        }
+    }
+
+    /// There is a multiplier for each row, and then one for any side row.
+    pub(crate) fn multiplier_count(&self) -> usize {
+        self.row_count() + usize::from(self.side().is_some())
+    }
+
+    /// The sense and the right side that go with the multiplier at this `index`.
+    #[inline]
+    pub(crate) fn constraint(&self, index: usize) -> (Sense, f64) {
+        match self.side() {
+            Some(side) if index == self.row_count() => (side.sense(), side.capacity as f64),
+            _ => {
+                let Demand { sense, count } = self.demand(Row::new(index));
+                (sense, count.into())
+            }
+        }
+    }
+
+    /// The finite multiplier at this `index` that is valid and nearest to `y`.
+    #[inline]
+    pub(crate) fn valid_multiplier(&self, index: usize, y: f64) -> f64 {
+        let (least, most) = self.constraint(index).0.multiplier_range().into_inner();
+        if y.is_finite() { y.clamp(least, most) } else { 0.0 }
     }
 
     /// The costs on pairs of columns, if there are any.
@@ -222,8 +305,12 @@ impl Problem {
     /// ```
     #[must_use]
     pub fn reading(&self) -> String {
-        let sentence = self.source.terms.sentence(self.kind, self.row_count(), self.column_count());
-        if self.quadratic.is_some() { sentence + ", with quadratic costs" } else { sentence }
+        let (terms, rows, columns) = (&self.source.terms, self.row_count(), self.column_count());
+        match self.general() {
+            Some(general) => terms.general_sentence(general, !self.weights.is_empty(), columns),
+            None if self.quadratic.is_none() => terms.sentence(self.kind, rows, columns),
+            None => terms.sentence(self.kind, rows, columns) + ", with quadratic costs",
+        }
     }
 
     /// The number of things to cover.
@@ -306,7 +393,15 @@ impl Problem {
     /// The cost of `column` less the multipliers of its rows, in floating point.
     #[inline]
     pub(crate) fn reduced_cost(&self, column: Col, multipliers: &[f64]) -> f64 {
-        self.costs[column] - self.columns[column].iter().map(|&row| multipliers[row]).sum::<f64>()
+        self.costs[column] - self.paid_for(column, multipliers)
+    }
+
+    /// What those multipliers add up to, with that of any side row times its weight there.
+    #[inline]
+    pub(crate) fn paid_for(&self, column: Col, multipliers: &[f64]) -> f64 {
+        let paid = self.columns[column].iter().map(|&row| multipliers[row]).sum::<f64>();
+        let weighed = |side: &SideRow| multipliers[self.row_count()] * side.weights[column] as f64;
+        paid + self.side().map_or(0.0, weighed)
     }
 
     pub(crate) fn reduced_costs(&self, multipliers: &[f64]) -> Vec<f64> {
@@ -324,7 +419,29 @@ impl Problem {
             .map(|index| (index * task..columns.min((index + 1) * task)).map(gain).sum())
             .collect();
         let pairs = self.quadratic.iter().flat_map(Quadratic::values).map(|value| value.min(0.0));
-        multipliers.chunks(1024).map(|chunk| chunk.iter().sum()).chain(gains).chain(pairs).sum()
+        gains.into_iter().chain(pairs).fold(self.priced_sides(multipliers), |sum, term| sum + term)
+    }
+
+    /// The sum of the right sides, each times its multiplier.
+    pub(crate) fn priced_sides(&self, multipliers: &[f64]) -> f64 {
+        if self.general.is_none() {
+            return multipliers.chunks(1024).map(|chunk| chunk.iter().sum::<f64>()).sum();
+        }
+        multipliers.iter().enumerate().map(|(index, y)| y * self.constraint(index).1).sum()
+    }
+
+    /// How often each row is covered by the distinct `columns`.
+    pub(crate) fn times_covered(&self, columns: &[Col]) -> Vec<u32> {
+        let mut times = vec![0; self.row_count()];
+        columns.iter().flat_map(|&column| &self.columns[column]).for_each(|&row| times[row] += 1);
+        times
+    }
+
+    /// Whether the distinct `columns` are a solution of this standard form.
+    pub(crate) fn allows(&self, columns: &[Col]) -> bool {
+        let fits = |side: &SideRow| side.allows(columns.iter().map(|&j| side.weights[j]).sum());
+        let mut rows = self.rows.keys().zip(self.times_covered(columns));
+        rows.all(|(row, times)| self.demand(row).allows(times)) && self.side().is_none_or(fits)
     }
 
     /// How many columns are worth a thread's while.
@@ -332,15 +449,43 @@ impl Problem {
         (self.column_count() / (1 + self.nonzero_count() / (1 << 15))).max(1)
     }
 
-    /// What the input calls `row`.
+    /// What the input calls `row`. A point goes by its coordinates.
     pub(crate) fn row_name(&self, row: Row) -> String {
         let first = if let ColumnNames::From(first) = self.names { first } else { 1 };
-        (self.source.row_names.get(row.index()).cloned())
-            .unwrap_or_else(|| (u64::from(row.0) + u64::from(first)).to_string())
+        match (self.source.row_names.get(row.index()), self.points()) {
+            (Some(name), _) => name.clone(),
+            (None, Some(points)) => points.text(&self.rows[row], None),
+            (None, None) => (u64::from(row.0) + u64::from(first)).to_string(),
+        }
     }
 
-    /// The first row that must be covered, and that no column covers.
-    pub(crate) fn uncoverable_row(&self) -> Option<Row> {
-        self.rows.first_empty().filter(|_| !self.kind.allows(0))
+    /// What it calls `column`. A line has a star for its free coordinate.
+    pub(crate) fn column_name(&self, column: Col) -> String {
+        match &self.names {
+            ColumnNames::From(first) => (u64::from(column.0) + u64::from(*first)).to_string(),
+            ColumnNames::Given(names) => names[column].clone(),
+            ColumnNames::Lines(points) => {
+                points.text(&self.rows[self.columns[column][0]], Some(points.axis_of(column)))
+            }
+        }
+    }
+
+    /// Whether `row` has too few columns that are not forbidden, or too many that are required.
+    pub(crate) fn is_uncoverable(&self, row: Row) -> bool {
+        let fixed = |value| {
+            let has = |general: &General, column| general.fixed.get(column) == Some(&value);
+            let general = self.general().filter(|general| !general.fixed.is_empty());
+            general.map_or(0, |general| self.rows[row].iter().filter(|j| has(general, j)).count())
+        };
+        let (chosen, length) = (fixed(true), self.rows[row].len());
+        !self.demand(row).is_possible(chosen as u32, (length - chosen - fixed(false)) as u32)
+    }
+
+    /// Those of them that are not optional. Each rules every solution out.
+    pub(crate) fn uncoverable_rows(&self) -> impl Iterator<Item = Row> {
+        let first = if self.general.is_some() { Some(Row(0)) } else { self.rows.first_empty() };
+        let rows = self.rows.keys().skip(first.map_or(usize::MAX, Row::index));
+        let is_optional = |row| self.general().is_some_and(|general| general.is_optional(row));
+        rows.filter(move |&row| self.is_uncoverable(row) && !is_optional(row))
     }
 }

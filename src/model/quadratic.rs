@@ -1,6 +1,9 @@
 //! Costs on pairs of columns.
 
-use super::{Col, Id, Pattern};
+use super::{Col, Error, Id, Pattern, Result};
+
+/// The largest size of a cost. Below it no sum over an instance can overflow an `f64`.
+pub(crate) const MAX_COST: f64 = 1e100;
 
 /// The sum of two costs, unless rounding would lose more than the last digits of the smaller.
 pub(crate) fn checked_sum(a: f64, b: f64) -> Option<f64> {
@@ -27,8 +30,28 @@ impl Quadratic {
         places.find(|place| sum(place).is_none()).map(|place| (place[0].0, place[0].1))
     }
 
+    /// From a caller's entries for so many `columns`.
+    pub(super) fn checked(columns: usize, entries: Vec<(u32, u32, f64)>) -> Result<Self> {
+        let entries = entries.into_iter().map(|(i, j, value)| {
+            let cause = if i.max(j) as usize >= columns {
+                format!("[{i}, {j}] is outside {columns} by {columns}")
+            } else if (-MAX_COST..=MAX_COST).contains(&value) {
+                return Ok((Col(i), Col(j), value));
+            } else {
+                format!("[{i}, {j}] is {value:?}, not between -{MAX_COST:e} and {MAX_COST:e}")
+            };
+            Err(Error::input("quadratic", cause))
+        });
+        let mut entries: Vec<_> = entries.collect::<Result<_>>()?;
+        if let Some((Col(i), Col(j))) = Self::lossy_repeat(&mut entries) {
+            let cause = format!("the sum of the entries at [{i}, {j}] would be rounded");
+            return Err(Error::input("quadratic", cause));
+        }
+        Ok(Self::new(columns, entries))
+    }
+
     /// From entries in any order, whose repeats add up. The caller has checked that they lie within
-    /// `columns`, and that their sizes are at most [`MAX_COST`](super::MAX_COST).
+    /// `columns`, and that their sizes are at most [`MAX_COST`].
     pub(crate) fn new(columns: usize, mut entries: Vec<(Col, Col, f64)>) -> Self {
         entries.sort_by_key(|&(i, j, _)| (i, j));
         entries.dedup_by(|next, kept| {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
+use super::decimal::decimal;
 use super::{Col, Error, Id, MAX_COST, Noun, Pattern, Problem, Result, Row, Terms};
 
 /// The mean radius of the Earth, in kilometres.
@@ -163,16 +164,6 @@ fn is_within(a: &[f64; 3], b: &[f64; 3], radius: f64) -> bool {
     let decimals = numbers.map(decimal);
     let least = decimals.iter().map(|&(_, power)| power).fold(0, i32::min);
     compare(decimals.map(|(digits, power)| BigInt::from(10).pow(power.abs_diff(least)) * digits))
-}
-
-/// The shortest digits that read back as `value`, and the power of ten of the last.
-fn decimal(value: f64) -> (i64, i32) {
-    let text = format!("{value:e}");
-    let parts = text.split_once('e').and_then(|(digits, power)| {
-        let fraction = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i32);
-        Some((digits.replace('.', "").parse().ok()?, power.parse::<i32>().ok()? - fraction))
-    });
-    parts.expect("a finite number has digits and an exponent")
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Kind;
+use super::{Aim, General, Kind};
 
 /// The question that is asked of a graph.
 #[derive(
@@ -110,7 +110,7 @@ impl Terms {
             Self::Matrix { rows, columns, condition } => {
                 let (rows, columns) = (rows.counted(row_count), columns.counted(column_count));
                 let question = match kind {
-                    Kind::Cover => format!("Cover {rows} with {columns}"),
+                    Kind::Cover | Kind::General => format!("Cover {rows} with {columns}"),
                     Kind::Partition => format!("Cover {rows} exactly once with {columns}"),
                     Kind::Packing => format!("Cover {rows} at most once with {columns}"),
                 };
@@ -119,17 +119,61 @@ impl Terms {
             }
             Self::Graph { problem, edges } => {
                 let question = match (problem, kind) {
-                    (GraphProblem::VertexCover, Kind::Cover) => "Vertex cover",
                     (GraphProblem::VertexCover, Kind::Partition) => "Independent vertex cover",
                     (GraphProblem::VertexCover, Kind::Packing) => "Independent set",
-                    (GraphProblem::Domination, Kind::Cover) => "Dominating set",
                     (GraphProblem::Domination, Kind::Partition) => "Efficient dominating set",
                     (GraphProblem::Domination, Kind::Packing) => "2-packing",
+                    (GraphProblem::VertexCover, _) => "Vertex cover",
+                    (GraphProblem::Domination, _) => "Dominating set",
                 };
                 let (vertices, edges) = (counted(column_count, "vertex"), counted(*edges, "edge"));
                 format!("{question} of a graph with {vertices} and {edges}")
             }
         }
+    }
+
+    /// The same for a `general` instance, whose rows may be `weighted`.
+    pub(super) fn general_sentence(
+        &self,
+        general: &General,
+        weighted: bool,
+        columns: usize,
+    ) -> String {
+        let General { demands, side, side_name, fixed, indicators, .. } = general;
+        let mut clauses = vec![self.sentence(Kind::Cover, demands.len(), columns)];
+        clauses.extend(match demands.first() {
+            Some(first) if demands.iter().any(|demand| demand != first) => {
+                Some("each row as often as it demands".into())
+            }
+            Some(first) if *first != Kind::Cover.demand() => Some(match first.count {
+                1 => format!("each row {} once", first.sense.words()),
+                count => format!("each row {} {count} times", first.sense.words()),
+            }),
+            _ => None,
+        });
+        let rows = if weighted { "the rows' weight" } else { "the rows" };
+        match general.aim {
+            Some(Aim::Coverage(share)) => {
+                let percent: f64 = format!("{share}e2").parse().expect("it is a decimal");
+                clauses.push(format!("for at least {percent}% of {rows}"));
+            }
+            Some(Aim::Budget(budget)) => {
+                clauses.push(format!("for the most of {rows} that a cost of {budget} allows"));
+            }
+            None => {
+                let optional = counted(indicators.len(), "optional row");
+                clauses.extend((!indicators.is_empty()).then(|| format!("with {optional}")));
+                let under = format!("under the side row {side_name}");
+                clauses.extend(side.as_ref().map(|_| under.trim_end().into()));
+                clauses.extend(general.maximises.then(|| "for the greatest value".into()));
+            }
+        }
+        for (chosen, word) in [(true, "required"), (false, "forbidden")] {
+            let count = fixed.values().filter(|&&value| value == chosen).count();
+            clauses.extend((count > 0).then(|| format!("{} {word}", counted(count, "column"))));
+        }
+        clauses.extend((general.constant != 0.0).then(|| format!("plus {}", general.constant)));
+        clauses.join(", ")
     }
 }
 

@@ -75,7 +75,7 @@ pub(crate) fn solutions(problem: &Problem) -> impl Iterator<Item = Vec<Col>> {
     let masks: Vec<u32> = (problem.rows().iter())
         .map(|(_, row)| row.iter().map(|&Col(column)| 1 << column).sum())
         .collect();
-    let allows = |times: u32| problem.kind().allows(times as usize);
+    let allows = |times: u32| problem.kind().demand().allows(times);
     (0..1_u32 << problem.column_count())
         .filter(move |set| masks.iter().all(|row| allows((row & set).count_ones())))
         .map(|set| problem.columns().keys().filter(|column| set >> column.0 & 1 == 1).collect())

@@ -21,7 +21,7 @@ pub(crate) fn first_solution(context: &Context) -> Result<()> {
     }
     let costs = problem.own_costs().into_iter().map(|cost| cost.clamp(0.0, MAX_COST)).collect();
     let linear = Problem::from_rows(problem.rows().clone(), costs).with_kind(Kind::Partition);
-    let inner = Board::new(&linear, None, 0.0);
+    let inner = Board::new(&linear);
     let root = context.share(0.7).on(&inner);
     lp_bound(&root, TOLERANCE)?;
     explore(&root, WORK_PER_NONZERO * problem.nonzero_count() as u64)?;

@@ -85,7 +85,7 @@ fn either_relaxation_finds_and_proves_the_optimum_without_a_first_solution() {
     for (seed, is_linear) in (200..305).flat_map(|seed| [(seed, true), (seed, false)]) {
         let (problem, cpu) = (tiny(seed), Cpu::detect());
         let Some(root) = Node::new(&problem, &[]) else { continue };
-        let board = Board::new(&problem, None, 0.0);
+        let board = Board::new(&problem);
         let context = Context::new(&board, &cpu, Run::unlimited());
         let start = if is_linear { Start::Linear(None) } else { Start::Semidefinite(None) };
         let root = relax(&context, &root, &start, Limits::NODE).unwrap();

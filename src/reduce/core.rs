@@ -14,12 +14,13 @@ pub(crate) fn core(problem: &Problem, multipliers: &[f64], per_row: usize, cover
     Part::of_columns(problem, columns)
 }
 
-/// Marks, for each row, its `count` columns of least reduced cost.
+/// Marks, for each row, its `count` columns of least reduced cost, and one more for each further
+/// column that it demands.
 pub(crate) fn best_of_each_row(problem: &Problem, reduced: &[f64], count: usize) -> Vec<bool> {
     let mut marked = vec![false; problem.column_count()];
     let mut best: Vec<(f64, Col)> = Vec::with_capacity(count + 1);
-    for (_, columns) in problem.rows().iter() {
-        let mut threshold = f64::INFINITY;
+    for (row, columns) in problem.rows().iter() {
+        let (count, mut threshold) = (count + problem.demand(row).lack(1) as usize, f64::INFINITY);
         for &column in columns {
             let cost = reduced[column];
             if cost < threshold {

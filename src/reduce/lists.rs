@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::model::{Id, Pattern};
+use crate::model::{Id, Pattern, Problem};
 
 pub(super) struct Lists<'a, K, V> {
     pattern: &'a Pattern<K, V>,
@@ -103,5 +103,28 @@ impl<'a, K: Id, V: Id> Lists<'a, K, V> {
                     list.binary_search(&entry).is_ok()
                 })
         })
+    }
+}
+
+/// The work that the search for dominated lists may still do. Each one that it finds adds to that.
+pub(super) struct Credit(isize);
+
+impl Credit {
+    const PER_NONZERO: usize = 4;
+    const AT_LEAST: usize = 200_000;
+    /// Each find pays for this many searches like the one that made it.
+    const REWARD: usize = 16;
+
+    pub(super) fn new(problem: &Problem) -> Self {
+        Self((Self::PER_NONZERO * problem.nonzero_count() + Self::AT_LEAST) as isize)
+    }
+
+    pub(super) fn is_left(&self) -> bool {
+        self.0 > 0
+    }
+
+    pub(super) fn charge(&mut self, work: usize, finds: usize) {
+        // The cap on the reward keeps the total near-linear, however long the lists.
+        self.0 += (finds * (Self::REWARD * work).min(1 << 10)) as isize - work as isize;
     }
 }

@@ -1,10 +1,13 @@
 //! Smaller instances with the same answer, and the way back from them.
 
 mod core;
+pub(crate) mod general;
 mod lists;
 mod presolve;
+mod reduction;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use self::core::{best_of_each_row, core};
-pub(crate) use presolve::{Reduction, presolve};
+pub(crate) use presolve::presolve;
+pub(crate) use reduction::Reduction;

@@ -3,33 +3,9 @@
 //! Multipliers that leave no reduced cost negative in what remains also leave none negative in a
 //! removed column, which is why they map back into a certificate for the whole.
 
-use super::lists::Lists;
+use super::lists::{Credit, Lists};
+use super::reduction::Reduction;
 use crate::model::{Col, Id, Part, Problem, Row, Run};
-
-/// What presolve left of an instance.
-pub(crate) struct Reduction {
-    pub(crate) rest: Part,
-    /// Columns that some optimal cover has, and for each a row that can pay all its cost.
-    forced: Vec<(Col, Row)>,
-    /// The cost of the forced columns.
-    pub(crate) offset: f64,
-}
-
-impl Reduction {
-    /// A cover of the whole, from one of the rest.
-    pub(crate) fn cover(&self, cover: &[Col]) -> Vec<Col> {
-        self.forced.iter().map(|&(column, _)| column).chain(self.rest.in_whole(cover)).collect()
-    }
-
-    /// Multipliers of the `whole`, from those of the rest. Unless they leave a reduced cost
-    /// negative, their bound rises by the offset.
-    pub(crate) fn multipliers(&self, whole: &Problem, multipliers: &[f64]) -> Vec<f64> {
-        let mut lifted = vec![0.0; whole.row_count()];
-        self.rest.rows.iter().zip(multipliers).for_each(|(&row, &y)| lifted[row] = y);
-        self.forced.iter().for_each(|&(column, row)| lifted[row] = whole.costs()[column]);
-        lifted
-    }
-}
 
 /// Reduces the feasible cover instance `problem`, unless that would gain too little to pay for a copy.
 pub(crate) fn presolve(problem: &Problem, run: &Run) -> Option<Reduction> {
@@ -55,8 +31,8 @@ pub(crate) fn presolve(problem: &Problem, run: &Run) -> Option<Reduction> {
     if rows.len() == problem.row_count() && columns.len() == problem.column_count() {
         return None;
     }
-    let offset = forced.iter().fold(0.0, |sum, &(column, _)| sum + problem.costs()[column]);
-    Some(Reduction { rest: Part::new(problem, rows, columns), forced, offset })
+    let (forced, payers) = forced.into_iter().unzip();
+    Some(Reduction::new(problem, Part::new(problem, rows, columns), forced, payers))
 }
 
 /// Whether presolve is worth starting. Two lines share at most one point, so in a point cover it can
@@ -75,29 +51,6 @@ fn looks_promising(problem: &Problem) -> bool {
         } else {
             0
         }
-}
-
-/// The work that the search for dominated lists may still do. Each one that it finds adds to that.
-struct Credit(isize);
-
-impl Credit {
-    const PER_NONZERO: usize = 4;
-    const AT_LEAST: usize = 200_000;
-    /// Each find pays for this many searches like the one that made it.
-    const REWARD: usize = 16;
-
-    fn new(problem: &Problem) -> Self {
-        Self((Self::PER_NONZERO * problem.nonzero_count() + Self::AT_LEAST) as isize)
-    }
-
-    fn is_left(&self) -> bool {
-        self.0 > 0
-    }
-
-    fn charge(&mut self, work: usize, finds: usize) {
-        // The cap on the reward keeps the total near-linear, however long the lists.
-        self.0 += (finds * (Self::REWARD * work).min(1 << 10)) as isize - work as isize;
-    }
 }
 
 struct Presolve<'a> {

@@ -2,8 +2,9 @@
 
 use super::setup::Setup;
 use super::subproblem::{Fixing, LpPoint, Subproblem};
+use crate::device::ScaledSide;
 use crate::device::nodes::{Batch, BatchColumn, BatchRow, Nodes};
-use crate::model::{Problem, Result};
+use crate::model::{Col, Problem, Result};
 
 /// A batch, and how to read its results.
 pub(super) struct NodeBatch<'a> {
@@ -11,6 +12,8 @@ pub(super) struct NodeBatch<'a> {
     start: &'a LpPoint,
     /// The cost that the device counts as 1.
     unit: f64,
+    /// The same for the multiplier of a side row.
+    side_unit: f64,
     /// What the device leaves out of a bound.
     base: f64,
     /// Whether multipliers are to be short in decimal, since a proof will list them.
@@ -19,10 +22,10 @@ pub(super) struct NodeBatch<'a> {
 
 /// About what it costs to cover a row.
 fn unit(problem: &Problem, point: &LpPoint) -> f64 {
-    let dual = capped_sum(&point.y);
+    let dual = capped_sum(&point.y[..problem.row_count()]);
     let costs = problem.costs().iter().map(|cost| cost.abs());
     let primal: f64 = costs.clone().zip(&point.x).map(|(cost, &x)| cost * f64::from(x)).sum();
-    let mean = if dual > 0.0 { dual } else { primal } / problem.row_count() as f64;
+    let mean = if dual > 0.0 { dual } else { primal } / problem.row_count().max(1) as f64;
     if mean > 0.0 { mean } else { costs.filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0) }
 }
 
@@ -57,20 +60,33 @@ impl<'a> NodeBatch<'a> {
         let weights: Vec<f32> = (start.x.iter().zip(reduced))
             .map(|(&x, &cost)| (x + 1.0 / (1.0 + scaled(cost).abs())) / BALANCE)
             .collect();
-        let columns = problem.columns().iter().map(|(column, rows)| BatchColumn {
+        let side = ScaledSide::of(problem);
+        let columns = problem.columns().keys().map(|column| BatchColumn {
             cost: scaled(reduced[column]),
             start: start.x[column],
-            step: weights[column] / rows.len() as f32,
+            step: weights[column] / side.length(problem, column),
+            weight: side.weight(column),
             fixed: [0; 2],
         });
-        let range = problem.kind().multiplier_range();
+        let range = |index: usize, scale: f64| {
+            let ends = problem.constraint(index).0.multiplier_range().into_inner();
+            <[f64; 2]>::from(ends).map(|end| scaled((end - start.y[index]) / scale))
+        };
         let rows = problem.rows().iter().map(|(row, columns)| BatchRow {
+            rhs: problem.demand(row).count as f32,
             step: 1.0 / columns.iter().map(|&column| weights[column]).sum::<f32>(),
-            range: [range.start(), range.end()].map(|end| scaled(end - start.y[row])),
+            range: range(row.0 as usize, 1.0),
         });
-        let batch = Batch { problem, nodes: 0, columns: columns.collect(), rows: rows.collect() };
-        let base = sub.paid + start.y.iter().sum::<f64>();
-        Self { batch, start, unit, base, is_printed: setup.keeps_proof }
+        let weighed = |column: Col| weights[column] * side.weight(column).abs();
+        let side_row = problem.side().map(|_| BatchRow {
+            rhs: side.capacity as f32,
+            step: 1.0 / problem.columns().keys().map(weighed).sum::<f32>().max(1e-9),
+            range: range(problem.row_count(), side.scale),
+        });
+        let (columns, rows) = (columns.collect(), rows.chain(side_row).collect());
+        let (batch, side_unit) = (Batch { problem, nodes: 0, columns, rows }, unit * side.scale);
+        let base = sub.paid.sum + problem.priced_sides(&start.y);
+        Self { batch, start, unit, side_unit, base, is_printed: setup.keeps_proof }
     }
 
     /// Adds a node, and returns its lane.
@@ -102,12 +118,13 @@ impl<'a> NodeBatch<'a> {
     pub(super) fn point(&self, nodes: &mut dyn Nodes, lane: usize) -> Result<LpPoint> {
         const DIGITS: i32 = 7;
         let (x, shifts) = nodes.point(lane)?;
-        let (least, most) = self.batch.problem.kind().multiplier_range().into_inner();
+        let problem = self.batch.problem;
         let scale = 10_f64.powi((DIGITS - self.unit.log10().ceil() as i32).clamp(0, 300));
-        let y = self.start.y.iter().zip(shifts).map(|(&y, shift)| {
-            let y = y + f64::from(shift) * self.unit;
-            let y = if self.is_printed { (y * scale).round() / scale } else { y };
-            if y.is_finite() { y.clamp(least, most) } else { 0.0 }
+        let y = self.start.y.iter().zip(shifts).enumerate().map(|(index, (&y, shift))| {
+            let is_side = index == problem.row_count();
+            let y = y + f64::from(shift) * if is_side { self.side_unit } else { self.unit };
+            let y = if self.is_printed && !is_side { (y * scale).round() / scale } else { y };
+            problem.valid_multiplier(index, y)
         });
         Ok(LpPoint { x, y: y.collect() })
     }

@@ -13,7 +13,7 @@ use crate::certify::tree::{Step, multiple_from};
 use crate::certify::{Exact, exact_cost};
 use crate::model::{Col, Id, Part, Pattern, Problem, Result, Row};
 
-/// The connected components, smallest first, if there are several.
+/// The connected components of an instance without a side row, smallest first, if there are several.
 pub(super) fn components(problem: &Problem) -> Option<Vec<Part>> {
     let (mut places, mut seen) =
         (vec![None; problem.row_count()], vec![false; problem.column_count()]);
@@ -43,9 +43,7 @@ pub(super) fn components(problem: &Problem) -> Option<Vec<Part>> {
         rows.iter().enumerate().for_each(|(place, &row)| places[row] = Some(Row::new(place)));
         let list = |&column: &Col| problem.columns()[column].iter().filter_map(|&row| places[row]);
         let lists: Pattern<Col, Row> = columns.iter().map(list).collect();
-        let costs = columns.iter().map(|&column| problem.costs()[column]).collect();
-        let part = Problem::from_columns(lists, rows.len(), costs).with_kind(problem.kind());
-        parts.push(Part { problem: part, rows, columns });
+        parts.push(Part::of_lists(problem, rows, (columns, lists), None));
     }
     parts.sort_by_key(|part| part.columns.len());
     Some(parts)

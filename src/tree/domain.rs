@@ -1,7 +1,7 @@
 //! Fixings on a subproblem: what follows from them, and the bound that multipliers give them.
 
 use super::subproblem::{Fixing, Subproblem};
-use crate::model::{Col, Kind, Part, Problem, Row};
+use crate::model::{Col, Demand, Kind, Part, Problem, Row, SideRow};
 
 pub(super) struct Domain<'a> {
     sub: &'a Subproblem<'a>,
@@ -10,6 +10,8 @@ pub(super) struct Domain<'a> {
     /// For each row, how many of its columns are free and how many are chosen.
     free: Vec<u32>,
     covered: Vec<u32>,
+    /// The least and the most that a side row can still add up to.
+    activity: [i128; 2],
     fixings: Vec<Fixing>,
 }
 
@@ -41,11 +43,12 @@ impl<'a> Domain<'a> {
             values: vec![None; problem.column_count()],
             free: problem.rows().iter().map(|(_, columns)| columns.len() as u32).collect(),
             covered: vec![0; problem.row_count()],
+            activity: problem.side().map_or([0; 2], |side| side.activity(|_| None)),
             fixings: Vec::new(),
         }
     }
 
-    /// The state after `fixings` and all that rows of one column force, unless that has no solution.
+    /// The state after `fixings` and all that single rows force, unless that has no solution.
     pub(super) fn after(sub: &'a Subproblem<'a>, fixings: &[Fixing]) -> Option<Self> {
         let mut domain = Self::new(sub);
         let holds = sub.problem.rows().keys().all(|row| domain.examine(row))
@@ -75,6 +78,9 @@ impl<'a> Domain<'a> {
     fn fix(&mut self, column: Col, chosen: bool) {
         self.values[column] = Some(chosen);
         self.fixings.push((column, chosen));
+        if let Some(side) = self.problem.side() {
+            self.activity = SideRow::after(self.activity, side.weights[column], chosen);
+        }
         for &row in &self.problem.columns()[column] {
             self.free[row] -= 1;
             self.covered[row] += u32::from(chosen);
@@ -82,31 +88,52 @@ impl<'a> Domain<'a> {
     }
 
     fn propagate(&mut self, mut next: usize) -> bool {
-        while let Some(&(column, _)) = self.fixings.get(next) {
-            if !self.problem.columns()[column].iter().all(|&row| self.examine(row)) {
+        loop {
+            while let Some(&(column, _)) = self.fixings.get(next) {
+                if !self.problem.columns()[column].iter().all(|&row| self.examine(row)) {
+                    return false;
+                }
+                next += 1;
+            }
+            if !self.examine_side() {
                 return false;
             }
-            next += 1;
+            if next == self.fixings.len() {
+                return true;
+            }
+        }
+    }
+
+    /// Leaves the columns of a full row out, and takes those that a row cannot do without.
+    #[inline]
+    fn examine(&mut self, row: Row) -> bool {
+        let (demand, free, covered) = (self.problem.demand(row), self.free[row], self.covered[row]);
+        if !demand.is_possible(covered, free) {
+            return false;
+        }
+        let is_full = demand.excess(covered + 1) > 0;
+        if free > 0 && (is_full || demand.is_tight(covered, free)) {
+            for same in self.problem.rows()[row].chunk_by(Col::eq) {
+                let is_needed = || demand.lack(covered + free - same.len() as u32) > 0;
+                if self.values[same[0]].is_none() && (is_full || is_needed()) {
+                    self.fix(same[0], !is_full);
+                }
+            }
         }
         true
     }
 
-    #[inline]
-    fn examine(&mut self, row: Row) -> bool {
-        let kind = self.problem.kind();
-        let chosen = match (self.free[row], self.covered[row]) {
-            (0, 0) => return kind == Kind::Packing,
-            (_, 2..) => return kind == Kind::Cover,
-            (1, 0) if kind != Kind::Packing => true,
-            (1.., 1) if kind != Kind::Cover => false,
-            _ => return true,
-        };
-        for &column in &self.problem.rows()[row] {
-            if self.values[column].is_none() {
+    /// Fixes the columns to which a side row leaves one value.
+    fn examine_side(&mut self) -> bool {
+        let Some(side) = self.problem.side() else { return true };
+        for (column, &weight) in self.problem.columns().keys().zip(&side.weights) {
+            if self.values[column].is_none()
+                && let Some(chosen) = side.forced(self.activity, weight)
+            {
                 self.fix(column, chosen);
             }
         }
-        true
+        side.is_possible(self.activity)
     }
 
     /// Frees every column again.
@@ -118,11 +145,13 @@ impl<'a> Domain<'a> {
                 self.covered[row] -= u32::from(chosen);
             }
         }
+        self.activity = self.problem.side().map_or([0; 2], |side| side.activity(|_| None));
     }
 
-    /// Whether `row` still constrains the free columns.
-    fn is_live(&self, row: Row) -> bool {
-        self.covered[row] == 0 && self.free[row] > 1
+    /// What `row` still asks of the free columns, unless any choice of them would do.
+    #[inline]
+    fn demand(&self, row: Row) -> Option<Demand> {
+        self.problem.demand(row).after(self.covered[row], self.free[row])
     }
 
     /// Prices the free columns. The multipliers of rows that no longer count become zero.
@@ -130,39 +159,55 @@ impl<'a> Domain<'a> {
     /// A sum of `n` floats is off by less than `n * EPSILON / 2` times the sum of their sizes. Every
     /// sum here is moved to its safe side by twice that.
     pub(super) fn price(&self, y: &mut [f64]) -> Prices {
-        let (mut bound, mut size, mut largest) = (self.sub.paid, self.sub.paid.abs(), 0.0_f64);
+        let (mut bound, mut largest) = (self.sub.paid, 0.0_f64);
         for (row, y) in self.problem.rows().keys().zip(y.iter_mut()) {
-            *y = if self.is_live(row) { *y } else { 0.0 };
-            (bound, size, largest) = (bound + *y, size + y.abs(), largest.max(y.abs()));
+            let demand = self.demand(row);
+            *y = demand.map_or(0.0, |_| *y);
+            let count = demand.map_or(0.0, |demand| demand.count.into());
+            (bound, largest) = (bound.plus(*y * count), largest.max(y.abs()));
         }
+        let side = self.problem.side().zip(y.last_mut()).map(|(side, y)| {
+            let [paid, _] = side.activity(|column| Some(self.values[column] == Some(true)));
+            *y = if side.binds(self.activity) { *y } else { 0.0 };
+            bound = bound.plus(*y * (side.capacity - paid) as f64);
+            (side, *y)
+        });
         let mut reduced = vec![0.0; self.values.len()];
         for ((column, rows), &cost) in self.problem.columns().iter().zip(self.problem.costs()) {
-            let term = match self.values[column] {
+            bound = bound.plus(match self.values[column] {
                 Some(false) => continue,
                 Some(true) => cost,
                 None => {
-                    let value = rows.iter().fold(cost, |left, &row| left - y[row]);
-                    let length = rows.len() as f64;
-                    let error = (length + 2.0) * f64::EPSILON * (cost.abs() + length * largest);
+                    let weighed = side.map_or(0.0, |(side, y)| y * side.weights[column] as f64);
+                    let value = rows.iter().fold(cost - weighed, |left, &row| left - y[row]);
+                    let (length, size) = (rows.len() as f64, cost.abs() + weighed.abs());
+                    let error = (length + 4.0) * f64::EPSILON * (size + length * largest);
                     reduced[column] = (value.abs() - error).max(0.0).copysign(value);
                     (value - error).min(0.0)
                 }
-            };
-            (bound, size) = (bound + term, size + term.abs());
+            });
         }
-        let terms = self.sub.path.len() + y.len() + self.values.len() + 2;
-        Prices { bound: bound - terms as f64 * f64::EPSILON * size, reduced }
+        let terms = self.sub.path.len() + y.len() + self.values.len() + 4;
+        Prices { bound: bound.sum - terms as f64 * f64::EPSILON * bound.size, reduced }
     }
 
     /// The live rows and free columns, and the fixings that lead there.
     pub(super) fn rest(&self) -> (Part, Vec<Fixing>) {
-        let rows = self.problem.rows().keys().filter(|&row| self.is_live(row)).collect();
+        let is_live = |row| self.demand(row).is_some();
         let free = || self.problem.columns().keys().filter(|&column| self.values[column].is_none());
         let mut fixings = self.fixings.clone();
+        if self.problem.kind() == Kind::General {
+            let mut values = self.values.clone();
+            let rest = Part::after(self.problem, &mut values, is_live);
+            fixings
+                .extend(free().filter(|&j| values[j] == Some(true)).map(|column| (column, true)));
+            return (rest, fixings);
+        }
         if self.problem.kind() == Kind::Packing {
-            let rivals = |column| self.problem.columns()[column].iter().any(|&r| self.is_live(r));
+            let rivals = |column| self.problem.columns()[column].iter().any(|&row| is_live(row));
             fixings.extend(free().filter(|&column| !rivals(column)).map(|column| (column, true)));
         }
+        let rows = self.problem.rows().keys().filter(|&row| is_live(row)).collect();
         (Part::new(self.problem, rows, free()), fixings)
     }
 }

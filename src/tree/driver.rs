@@ -15,7 +15,7 @@ use super::subproblem::{LpPoint, Subproblem};
 use crate::certify::tree::{next_above, objective_gcd};
 use crate::certify::{Exact, exact_cost};
 use crate::method::{Board, Context};
-use crate::model::{Closing, Col, Kind, Part, Result};
+use crate::model::{Closing, Col, Part, Result};
 
 /// About how many entries the subproblems of one worker's open nodes may hold.
 const STACK_SIZE: u64 = 1 << 22;
@@ -146,7 +146,7 @@ impl<'a> Tree<'a> {
         let next_dive = first_dive.max(1).saturating_mul(GROWTH.saturating_pow(self.dives));
         if board.upper().is_infinite() && self.spent.work >= next_dive {
             (most, self.dives) = (5 * self.spent.work, self.dives + 1);
-        } else if self.claims || setup.whole.kind() == Kind::Partition {
+        } else if self.claims || setup.whole.kind().may_be_infeasible() {
             let least = board.rounded_up(board.lower()).max(self.ruled_out);
             let cutoff = self.deepening.cutoff(least, incumbent.cutoff, setup.gcd);
             incumbent.learn(&Incumbent::within(setup, cutoff));
@@ -170,8 +170,8 @@ impl<'a> Tree<'a> {
     fn allow_gap(&self, incumbent: &mut Incumbent) {
         let gap = self.board.allowed_gap();
         if let Some(best) = incumbent.best.as_ref().filter(|_| gap > 0.0) {
-            incumbent
-                .learn(&Incumbent::within(self.setup, best.ceiling - gap * best.ceiling.abs()));
+            let cutoff = best.ceiling - gap * (best.ceiling + self.board.offset()).abs();
+            incumbent.learn(&Incumbent::within(self.setup, cutoff));
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::setup::Setup;
+use super::subproblem::Paid;
 use crate::certify::tree::next_above;
 use crate::certify::{Exact, exact_cost};
 use crate::model::Col;
@@ -30,10 +31,10 @@ impl Incumbent {
     }
 
     /// Whether a solution of about this `cost` is worth an [offer](Self::offer).
-    pub(super) fn may_want(&self, setup: Setup, cost: f64) -> bool {
+    pub(super) fn may_want(&self, setup: Setup, cost: Paid) -> bool {
         const ROUNDING: f64 = 1e-6;
         let wanted = |best: &Arc<Solution>| best.ceiling - setup.gcd;
-        self.best.as_ref().is_none_or(|best| cost - ROUNDING * cost.abs() <= wanted(best))
+        self.best.as_ref().is_none_or(|best| cost.sum - ROUNDING * cost.size <= wanted(best))
     }
 
     /// Keeps the solution of these `columns` if it is the best so far, by exact comparison.

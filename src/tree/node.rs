@@ -62,19 +62,21 @@ impl<'a> Workspace<'a> {
 
     /// Offers the solution that `rest` completes `sub` to.
     pub(super) fn offer(&mut self, sub: &Subproblem, rest: &[Col]) {
-        if self.incumbent.may_want(self.setup, sub.paid + sub.problem.cost_of(rest)) {
+        let cost =
+            rest.iter().fold(sub.paid, |paid, &column| paid.plus(sub.problem.costs()[column]));
+        if self.incumbent.may_want(self.setup, cost) {
             self.incumbent.offer(self.setup, sub.solution(rest));
         }
     }
 
     /// Ends a case, which the multipliers `y` bound. One without solutions needs none.
     pub(super) fn prune(&mut self, sub: &Subproblem, y: &[f64]) -> Result<()> {
-        self.proof.write(|| Step::Leaf(listed(sub, y)))
+        self.proof.write(|| Step::Leaf(listed(self.setup, sub, y)))
     }
 }
 
 /// The multipliers `y` of `sub` as a proof states them.
-pub(super) fn listed(sub: &Subproblem, y: &[f64]) -> Multipliers {
-    let nonzero = sub.rows.iter().zip(y).filter(|&(_, &y)| y != 0.0);
-    nonzero.map(|(row, &y)| (row.0, sub.problem.kind().oriented(y))).collect()
+pub(super) fn listed(Setup { whole, .. }: Setup, sub: &Subproblem, y: &[f64]) -> Multipliers {
+    let rows = sub.rows.iter().map(|row| row.0).chain([whole.row_count() as u32]);
+    rows.zip(y).filter(|&(_, &y)| y != 0.0).map(|(row, &y)| (row, whole.oriented(y))).collect()
 }

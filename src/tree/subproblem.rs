@@ -57,8 +57,22 @@ impl LpPoint {
     pub(super) fn within(&self, part: &Part) -> Self {
         Self {
             x: part.columns.iter().map(|&column| self.x[column]).collect(),
-            y: part.rows.iter().map(|&row| self.y[row]).collect(),
+            y: part.multipliers(&self.y),
         }
+    }
+}
+
+/// A sum of costs in floating point, and the sum of their sizes, which bounds its error.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Paid {
+    pub(super) sum: f64,
+    pub(super) size: f64,
+}
+
+impl Paid {
+    #[inline]
+    pub(super) fn plus(self, cost: f64) -> Self {
+        Self { sum: self.sum + cost, size: self.size + cost.abs() }
     }
 }
 
@@ -68,8 +82,8 @@ pub(super) struct Subproblem<'a> {
     pub(super) rows: Vec<Row>,
     pub(super) columns: Vec<Col>,
     pub(super) path: Arc<Path>,
-    /// What the columns chosen on the path cost, in floating point.
-    pub(super) paid: f64,
+    /// What the columns chosen on the path cost.
+    pub(super) paid: Paid,
 }
 
 impl<'a> Subproblem<'a> {
@@ -79,14 +93,15 @@ impl<'a> Subproblem<'a> {
             rows: problem.rows().keys().collect(),
             columns: problem.columns().keys().collect(),
             path: Arc::default(),
-            paid: 0.0,
+            paid: Paid::default(),
         }
     }
 
     /// The `part` that is left after `fixings`.
     pub(super) fn child(&self, part: Part, fixings: &[Fixing]) -> Self {
         let chosen = fixings.iter().filter(|(_, chosen)| *chosen);
-        let paid = chosen.fold(self.paid, |paid, &(column, _)| paid + self.problem.costs()[column]);
+        let paid =
+            chosen.fold(self.paid, |paid, &(column, _)| paid.plus(self.problem.costs()[column]));
         let mut child = self.apart(part);
         (child.path, child.paid) = (self.path_after(fixings), paid);
         child
@@ -100,7 +115,13 @@ impl<'a> Subproblem<'a> {
         for column in &mut columns {
             *column = self.columns[*column];
         }
-        Self { problem: Cow::Owned(problem), rows, columns, path: Arc::default(), paid: 0.0 }
+        Self {
+            problem: Cow::Owned(problem),
+            rows,
+            columns,
+            path: Arc::default(),
+            paid: Paid::default(),
+        }
     }
 
     /// The same cover instance, in which only `columns` cover `row`.

@@ -70,8 +70,7 @@ struct Solved {
 }
 
 fn solved(problem: &Problem, options: Options) -> Solved {
-    let (board, cpu, mut outcome) =
-        (Board::new(problem, None, 0.0), Cpu::detect(), Outcome::default());
+    let (board, cpu, mut outcome) = (Board::new(problem), Cpu::detect(), Outcome::default());
     let (context, storage) = (Context::new(&board, &cpu, Run::unlimited()), OnceCell::new());
     let mut tree = Tree::new(&context, options, &mut outcome);
     tree.add_heuristic(&storage);
@@ -256,7 +255,7 @@ fn exploring_finds_solutions_within_its_work_and_claims_nothing() {
     let problem = spec("random:rows=200,columns=90,density=0.05,costs=1..1,seed=1", Kind::Cover);
     let optimum = solved(&problem, Options::default()).bound.unwrap().floor();
     let explored = |work| {
-        let (board, cpu) = (Board::new(&problem, None, 0.0), Cpu::detect());
+        let (board, cpu) = (Board::new(&problem), Cpu::detect());
         explore(&Context::new(&board, &cpu, Run::unlimited()), work).unwrap();
         assert_eq!(board.lower(), 0.0);
         board.upper()

@@ -16,7 +16,7 @@ use super::subproblem::{Fixing, LpPoint, Subproblem};
 use crate::certify::tree::Step;
 use crate::method::repair_and_prune;
 use crate::model::{Col, Kind, Result};
-use crate::reduce::presolve;
+use crate::reduce::{general, presolve};
 
 /// The subproblem and the point that a search starts from.
 pub(super) type Root<'a> = Arc<(Arc<Subproblem<'a>>, LpPoint)>;
@@ -94,12 +94,12 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
             return Ok(());
         };
         if self.space.setup.reduces()
-            && sub.problem.kind() == Kind::Cover
+            && matches!(sub.problem.kind(), Kind::Cover | Kind::General)
             && self.presolving.is_due()
         {
             self.presolve(&mut sub, &mut point);
         }
-        if sub.rows.is_empty() {
+        if sub.columns.is_empty() {
             self.space.offer(&sub, &[]);
             return self.space.prune(&sub, &[]);
         }
@@ -119,7 +119,12 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
             Branching::Thesis => branch_in_order(space, sub, point),
             Branching::Etcheberry => branch_on_rows(space, sub, point, &prices),
             Branching::Auto => {
-                if let Some(parts) = self.splitting.attempt(|| components(&sub.problem)) {
+                // A proof cannot say that the side row has ceased to bind.
+                let tying = if space.setup.keeps_proof { space.setup.whole } else { &sub.problem };
+                let parts = || components(&sub.problem);
+                if let Some(parts) =
+                    tying.side().is_none().then(|| self.splitting.attempt(parts)).flatten()
+                {
                     self.components =
                         Components::new(space.setup, sub, point, parts).advance(space)?;
                 } else if !(space.setup.reduces() && self.bitset.solves(space, &sub)) {
@@ -154,7 +159,7 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
                 columns.map(|&(column, _)| parent.columns[column].0).collect()
             };
             self.space.proof.write(|| Step::Fix {
-                multipliers: listed(parent, &point.y),
+                multipliers: listed(self.space.setup, parent, &point.y),
                 zero: side(false),
                 one: side(true),
             })?;
@@ -178,7 +183,8 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
         const PASSES: u64 = 30;
         self.space.spent.work += PASSES * sub.size();
         let size = sub.size();
-        if let Some(reduction) = presolve(&sub.problem, self.space.setup.run) {
+        let reduce = if sub.problem.kind() == Kind::Cover { presolve } else { general::at_node };
+        if let Some(reduction) = reduce(&sub.problem, self.space.setup.run) {
             let forced: Vec<Fixing> = reduction.cover(&[]).into_iter().map(|c| (c, true)).collect();
             *point = point.within(&reduction.rest);
             *sub = sub.child(reduction.rest, &forced);
@@ -226,11 +232,7 @@ impl<'a, S: ComponentSearch<'a>> Worker<'a, S> {
             }
             return;
         }
-        let mut times = vec![0; problem.row_count()];
-        for &row in columns.iter().flat_map(|&column| &problem.columns()[column]) {
-            times[row] += 1;
-        }
-        if times.into_iter().all(|times| problem.kind().allows(times)) {
+        if problem.allows(&columns) {
             self.space.offer(sub, &columns);
         }
     }

@@ -34,7 +34,7 @@ pub(super) const METHOD: Method = Method {
 fn search(context: &Context, dives: u64) -> Result<()> {
     let Context { problem, board, host, run, .. } = context;
     // Its multipliers stay off the board, whose bound is another method's.
-    let own = Board::new(problem, None, 0.0);
+    let own = Board::new(problem);
     lp_bound(&context.on(&own).share(0.5), 1e-3)?;
     let multipliers = own.multipliers();
     let start = repair_and_prune(problem, greedy::select(problem, Some(&multipliers), run));

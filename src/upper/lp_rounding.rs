@@ -69,7 +69,7 @@ pub(super) fn select(context: &Context, rule: Rule, threshold: Option<f64>) -> R
         let longest = problem.rows().iter().map(|(_, row)| row.len()).max().unwrap_or(1);
         let margin = if rule == Rule::Pr2 { 1.0 + NOISE } else { 1.0 - NOISE };
         let least = threshold.unwrap_or(1.0 / longest as f64) * margin;
-        let board = Board::new(problem, None, 0.0);
+        let board = Board::new(problem);
         // Where no column is dominated, the loaded matrix serves.
         let is_whole = part.columns.len() == whole.column_count();
         let x = fractional::cover(&if is_whole { context.clone() } else { context.on(&board) })?;

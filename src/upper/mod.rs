@@ -3,6 +3,7 @@
 mod all_lines;
 pub(crate) mod axis;
 mod fractional;
+pub(crate) mod general;
 pub(crate) mod greedy;
 mod iterative_rounding;
 mod lagrangean_greedy;

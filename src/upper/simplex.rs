@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use microlp::{ComparisonOp, OptimizationDirection, SolveOutcome, Variable};
 
-use crate::model::{Col, Error, Kind, Problem, Result, Run};
+use crate::model::{Col, Error, Problem, Result, Run, Sense};
 
 /// Beyond these sizes a solve takes minutes.
 const MAX_ROWS: usize = 10_000;
@@ -46,10 +46,10 @@ pub(crate) fn solve(problem: &Problem, costs: &[f64], ceiling: f64, run: &Run) -
     let mut lp = microlp::Problem::new(OptimizationDirection::Minimize);
     let variables: Vec<_> =
         costs.iter().map(|&cost| lp.add_var(cost / unit, (0.0, ceiling))).collect();
-    let relation = match problem.kind() {
-        Kind::Cover => ComparisonOp::Ge,
-        Kind::Partition => ComparisonOp::Eq,
-        Kind::Packing => ComparisonOp::Le,
+    let relation = match problem.kind().demand().sense {
+        Sense::AtLeast => ComparisonOp::Ge,
+        Sense::Exactly => ComparisonOp::Eq,
+        Sense::AtMost => ComparisonOp::Le,
     };
     for (_, columns) in problem.rows().iter() {
         lp.add_constraint(columns.iter().map(|&column| (variables[column], 1.0)), relation, 1.0);

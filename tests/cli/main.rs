@@ -6,6 +6,7 @@ mod keys;
 mod limits;
 mod log;
 mod manual;
+mod models;
 mod outputs;
 mod reports;
 mod scale;

@@ -74,7 +74,12 @@ fn extreme_instances_get_their_optimum_and_a_certificate() {
 fn an_uncoverable_row_is_named() {
     let folder = Folder::with(&[("scp", "3 2\n1 1\n1 1\n0\n2 1 2\n")]);
     for command in ["bound", "solve"] {
-        assert!(folder.run(&format!("{command} scp")).text(3).contains("row 2"));
+        assert!(
+            folder
+                .run(&format!("{command} scp"))
+                .text(3)
+                .contains("1 row cannot be covered\nuncoverable  2\n")
+        );
         let line = format!("{command} scp --json --cover cover --certificate c.json");
         let expected = json!({
             "status": "infeasible", "uncoverable_row": "2", "upper_bound": null, "ratio": null,

@@ -7,6 +7,10 @@ mod counts;
 mod failures;
 mod gpu_report;
 mod mistakes;
+#[path = "../models/model.rs"]
+#[allow(dead_code, clippy::cast_lossless)]
+mod model;
+mod models;
 mod speedup;
 mod stand_in;
 mod sweeps;

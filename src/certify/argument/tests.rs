@@ -106,7 +106,7 @@ fn no_argument_proves_more_than_the_optimum() {
             dominated: vec![(rng.random_range(0..columns), rng.random_range(0..columns))],
         };
         let part = core.part(&problem, &y).ok().map(|(part, _)| part.problem);
-        let part = part.filter(|part| part.uncoverable_row().is_none());
+        let part = part.filter(|part| part.uncoverable_rows().next().is_none());
         let inner = part.as_ref().unwrap_or(&problem);
         let (system, derivations) = any_system(inner, rng);
         let factors = |rng: &mut Rng| {

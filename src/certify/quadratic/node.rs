@@ -1,6 +1,6 @@
 //! The solutions that agree with some decisions.
 
-use crate::model::{Col, Id, Kind, Problem, Row};
+use crate::model::{Col, Id, Problem, Row};
 
 /// One side of a split of the solutions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,11 +181,8 @@ impl<'a> Propagation<'a> {
     /// Goes on until neither a row nor the range of the count has more to say.
     fn finish(&mut self, fewest: usize, most: usize) -> Option<()> {
         let problem = self.problem;
-        let times = match problem.kind() {
-            Kind::Cover => (1, usize::MAX),
-            Kind::Partition => (1, 1),
-            Kind::Packing => (0, 1),
-        };
+        let sense = problem.kind().demand().sense;
+        let times = (usize::from(sense.has_least()), if sense.has_most() { 1 } else { usize::MAX });
         loop {
             while let Some(row) = self.pending.pop() {
                 match self.rows[row].within(times.0, times.1) {

@@ -1,11 +1,12 @@
 //! The case of the tree that the check is in: what is fixed, and what follows from that.
 
 use crate::certify::Exact;
-use crate::model::{Col, Id, Kind, Problem, Row};
+use crate::model::{Col, Demand, Id, Kind, Problem, Row, SideRow};
 
 /// A change to undo.
 enum Change {
-    Fixed(Col),
+    /// With the activity before.
+    Fixed(Col, [i128; 2]),
     Narrowed(Row, Option<Vec<Col>>),
     Moved(Col, u32),
     Entered(Vec<Col>),
@@ -17,6 +18,8 @@ pub(super) struct Case<'a> {
     values: Vec<Option<bool>>,
     /// For each row, how many of its columns are free and how many are chosen.
     counts: Vec<[u32; 2]>,
+    /// The least and the most that the side row can still add up to.
+    activity: [i128; 2],
     /// The columns that a split left to a row, ascending.
     narrowed: Vec<Option<Vec<Col>>>,
     /// How many parts deep each column lies. Only those of the innermost part may be touched.
@@ -37,6 +40,7 @@ impl<'a> Case<'a> {
             problem,
             values: vec![None; problem.column_count()],
             counts: problem.rows().iter().map(|(_, columns)| [columns.len() as u32, 0]).collect(),
+            activity: problem.side().map_or([0; 2], |side| side.activity(|_| None)),
             narrowed: vec![None; problem.row_count()],
             depths: vec![0; problem.column_count()],
             depth: 0,
@@ -91,8 +95,10 @@ impl<'a> Case<'a> {
         self.part.iter().copied().filter(|&column| self.is_free(column) && self.is_inside(column))
     }
 
-    pub(super) fn is_covered(&self, row: Row) -> bool {
-        self.counts[row][1] > 0
+    /// What `row` still asks of the free columns, unless any choice of them would do.
+    pub(super) fn demand(&self, row: Row) -> Option<Demand> {
+        let [free, chosen] = self.counts[row];
+        self.problem.demand(row).after(chosen, free)
     }
 
     pub(super) fn free_in(&self, row: Row) -> impl Iterator<Item = Col> {
@@ -128,7 +134,10 @@ impl<'a> Case<'a> {
             return;
         }
         self.values[column] = Some(chosen);
-        self.log.push(Change::Fixed(column));
+        self.log.push(Change::Fixed(column, self.activity));
+        if let Some(side) = self.problem.side() {
+            self.activity = SideRow::after(self.activity, side.weights[column], chosen);
+        }
         let first = touched.len();
         touched.extend(self.rows_of(column));
         for &row in &touched[first..] {
@@ -141,24 +150,52 @@ impl<'a> Case<'a> {
     }
 
     fn propagate(&mut self, mut touched: Vec<Row>) {
-        let kind = self.problem.kind();
-        while let Some(row) = touched.pop().filter(|_| self.paid.is_some()) {
-            let chosen = match self.counts[row].into() {
-                (0, 0) if kind != Kind::Packing => return self.pay(None),
-                (_, 2..) if kind != Kind::Cover => return self.pay(None),
-                (1, 0) if kind != Kind::Packing => true,
-                (1.., 1) if kind != Kind::Cover => false,
-                _ => continue,
-            };
-            for column in self.free_in(row).collect::<Vec<_>>() {
-                self.fix(column, chosen, &mut touched);
+        while self.paid.is_some() {
+            match touched.pop() {
+                Some(row) => self.examine(row, &mut touched),
+                None if self.examine_side(&mut touched) => {}
+                None => return,
             }
         }
+    }
+
+    /// Leaves the columns of a full row out, and takes those that a row cannot do without.
+    fn examine(&mut self, row: Row, touched: &mut Vec<Row>) {
+        let (demand, [free, chosen]) = (self.problem.demand(row), self.counts[row]);
+        let is_full = demand.excess(chosen + 1) > 0;
+        if !demand.is_possible(chosen, free) {
+            self.pay(None);
+        } else if free > 0 && (is_full || demand.is_tight(chosen, free)) {
+            for same in self.free_in(row).collect::<Vec<_>>().chunk_by(Col::eq) {
+                if is_full || demand.lack(chosen + free - same.len() as u32) > 0 {
+                    self.fix(same[0], !is_full, touched);
+                }
+            }
+        }
+    }
+
+    /// Fixes the columns to which the side row leaves one value. Says whether there were any.
+    fn examine_side(&mut self, touched: &mut Vec<Row>) -> bool {
+        let (Some(side), mark) = (self.problem.side(), self.mark()) else { return false };
+        if !side.is_possible(self.activity) {
+            self.pay(None);
+        }
+        for (column, &weight) in self.problem.columns().keys().zip(&side.weights) {
+            if let Some(chosen) =
+                side.forced(self.activity, weight).filter(|_| self.is_free(column))
+            {
+                self.fix(column, chosen, touched);
+            }
+        }
+        self.mark() > mark
     }
 
     /// Assumes that one of the ascending `columns` is chosen, and covers `row`.
     pub(super) fn narrow(&mut self, row: Row, columns: &[Col]) -> Result<(), String> {
         let all = &self.problem.rows()[row];
+        if self.problem.kind() == Kind::General {
+            return Err("splits a row of a general instance".into());
+        }
         if self.depth > 0 || self.depths.contains(&Self::SETTLED) {
             return Err("splits a row after a part was opened".into());
         }
@@ -192,6 +229,9 @@ impl<'a> Case<'a> {
 
     /// Makes `columns` the innermost part, and returns what was paid outside it.
     pub(super) fn enter(&mut self, columns: &[Col]) -> Result<Exact, String> {
+        if self.problem.side().is_some() {
+            return Err("opens a part, though the side row ties all columns together".into());
+        }
         self.depth += 1;
         self.move_to(self.depth, columns);
         let around = std::mem::replace(&mut self.part, columns.to_vec());
@@ -200,7 +240,7 @@ impl<'a> Case<'a> {
         let mut rows: Vec<Row> = self.free_columns().flat_map(|free| self.rows_of(free)).collect();
         rows.sort_unstable();
         rows.dedup();
-        for row in rows.into_iter().filter(|&row| !self.is_covered(row)) {
+        for row in rows.into_iter().filter(|&row| self.demand(row).is_some()) {
             if !self.free_in(row).all(|column| self.is_inside(column)) {
                 return Err(format!("opens a part that shares row {} with the rest", row.index()));
             }
@@ -222,7 +262,8 @@ impl<'a> Case<'a> {
     pub(super) fn undo(&mut self, mark: usize) {
         for change in self.log.split_off(mark).into_iter().rev() {
             match change {
-                Change::Fixed(column) => {
+                Change::Fixed(column, activity) => {
+                    self.activity = activity;
                     let chosen = self.values[column].take() == Some(true);
                     for &row in &self.problem.columns()[column] {
                         if self.holds(row, column) {

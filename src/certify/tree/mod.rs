@@ -10,7 +10,8 @@ use super::Exact;
 
 use crate::model::{Col, Problem, Row};
 
-/// The nonzero multipliers of a node, each after its 0-based row, in the user's terms.
+/// The nonzero multipliers of a node, each after its 0-based row. The side row comes last. In a
+/// packing they have the user's sign.
 pub(crate) type Multipliers = Vec<(u32, f64)>;
 
 /// One element of a certificate's `tree`, which lists them depth first.
@@ -89,7 +90,7 @@ fn least(first: Option<Exact>, second: Option<Exact>) -> Option<Exact> {
 }
 
 impl<'a> Checker<'a> {
-    /// For a [minimised](Problem::minimised) instance.
+    /// For a [standard form](crate::model::StandardForm).
     pub(crate) fn new(problem: &'a Problem) -> Self {
         let case = Case::root(problem);
         let levels = vec![Level { opening: Opening::Root, mark: case.mark(), least: None }];

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::ensure::{ensure, ensure_close};
 use crate::device::reference::{Reference, ReferencePdhg};
 use crate::device::{Ascent, Device, Iterate, Pdhg, Schedule};
-use crate::model::{Kind, Problem, Result, Run};
+use crate::model::{Id, Kind, Problem, Result, Run, Sense, StandardForm};
 
 /// For each row, whether it is a point that came before. Those share a multiplier, and so take other
 /// steps than in the plain loops. The sample that has some is dense.
@@ -67,8 +67,8 @@ pub(super) fn pdhg(device: &dyn Device, problem: &Problem) -> Result<()> {
         }
     };
     let (y, iterate) = (tested.multipliers()?, tested.iterate()?);
-    let range = problem.kind().multiplier_range();
-    ensure(y.iter().all(|y| range.contains(y)), "a multiplier has the wrong sign, or is NaN")?;
+    let is_valid = |(index, &y): (usize, &f64)| problem.valid_multiplier(index, y) == y;
+    ensure(y.iter().enumerate().all(is_valid), "a multiplier has the wrong sign, or is NaN")?;
     ensure_close("the bound", bound, problem.lagrangean(&y), 1e-5)?;
     let (cost, violation) = cost_and_violation(problem, &iterate);
     ensure_close("the fractional solution's cost", cost, bound, 0.01)?;
@@ -121,6 +121,27 @@ pub(super) fn packing(device: &dyn Device, problem: &Problem) -> Result<()> {
     pdhg(device, &packing.with_kind(Kind::Packing).minimised())
 }
 
+/// PDHG, with rows of every sense and costs of either sign, and with slacks under a side row.
+pub(super) fn general(device: &dyn Device, problem: &Problem) -> Result<()> {
+    let is_taken = |column: usize| column % 3 != 1;
+    let times =
+        problem.rows().iter().map(|(_, row)| row.iter().filter(|j| is_taken(j.index())).count());
+    let senses = [Sense::AtLeast, Sense::AtLeast, Sense::AtMost, Sense::AtLeast, Sense::Exactly];
+    let senses = senses.into_iter().cycle().take(problem.row_count());
+    let costs =
+        problem.costs().iter().zip(0..).map(|(cost, k)| if k % 11 == 0 { -cost } else { *cost });
+    let mixed = problem.clone().edit().senses(senses.collect()).costs(costs.collect());
+    let mixed = mixed.demands(times.map(|times| times as u32).collect());
+    let per_row = problem.costs().iter().sum::<f64>() / problem.nonzero_count() as f64;
+    let budget =
+        problem.clone().edit().demand(2).budget(per_row * problem.row_count() as f64 / 8.0);
+    [mixed, budget].into_iter().try_for_each(|model| {
+        let model = model.build()?;
+        let form = StandardForm::of(&model).problem;
+        if form.row_count() == 0 { Ok(()) } else { pdhg(device, &form) }
+    })
+}
+
 fn plain_rows(problem: &Problem) -> impl Iterator<Item = Vec<u32>> {
     problem.rows().iter().map(|(_, columns)| columns.iter().map(|column| column.0).collect())
 }
@@ -149,10 +170,11 @@ fn follows_the_plain_loop(tested: &mut dyn Pdhg, problem: &Problem) -> Result<()
 
 fn cost_and_violation(problem: &Problem, iterate: &Iterate) -> (f64, f64) {
     let x = |column| f64::from(iterate.x[column]);
-    let (least, most) = problem.kind().multiplier_range().into_inner();
     let costs = problem.columns().keys().map(|column| problem.costs()[column] * x(column));
-    let violations = problem.rows().iter().map(|(_, columns)| {
-        (1.0 - columns.iter().copied().map(x).sum::<f64>()).clamp(least, most).abs()
+    let violations = problem.rows().iter().map(|(row, columns)| {
+        let residual =
+            f64::from(problem.demand(row).count) - columns.iter().copied().map(x).sum::<f64>();
+        problem.valid_multiplier(row.index(), residual).abs()
     });
     (costs.sum(), violations.sum::<f64>() / problem.row_count() as f64)
 }

@@ -16,11 +16,12 @@ use crate::model::{Error, Id, Problem, Result, Row, Run};
 type Check = fn(&dyn Device, &Problem) -> Result<()>;
 
 /// Between them they run every kernel.
-const CHECKS: [(&str, Check); 10] = [
+const CHECKS: [(&str, Check); 11] = [
     ("subgradient", ascents::subgradient),
     ("pdhg", ascents::pdhg),
     ("partition", ascents::partition),
     ("packing", ascents::packing),
+    ("general", ascents::general),
     ("polish", ascents::polish),
     ("repair", covers::repair),
     ("rounding", covers::rounding),

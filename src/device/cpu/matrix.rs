@@ -1,12 +1,12 @@
 //! The methods that run on a loaded matrix.
 
 use super::max_sum::MaxSumLayout;
-use super::pdhg::CpuPdhg;
+use super::pdhg::{CpuPdhg, Uniform};
 use super::repair::{ColumnSet, repair};
 use super::resident::Resident;
 use super::rounding::CpuRounding;
 use super::subgradient::CpuSubgradient;
-use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, ScaledSide, Schedule};
 use crate::model::{Col, Result};
 
 impl<L: MaxSumLayout> Matrix for Resident<'_, L> {
@@ -15,7 +15,11 @@ impl<L: MaxSumLayout> Matrix for Resident<'_, L> {
     }
 
     fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
-        Ok(Box::new(CpuPdhg::new(self, start)))
+        Ok(Box::new(CpuPdhg::new(
+            self,
+            (Uniform(self.scaling.multipliers), &ScaledSide::default()),
+            start,
+        )))
     }
 
     fn rounding(&self, start: &[f64]) -> Result<Box<dyn Rounding + '_>> {

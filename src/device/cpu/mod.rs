@@ -1,6 +1,7 @@
 //! The CPU device: `f32` vectors, on rayon's current pool.
 
 mod dense;
+mod general;
 mod layout;
 mod linear;
 mod lists;
@@ -22,6 +23,7 @@ mod subgradient;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
 use self::dense::DenseLayout;
+use self::general::GeneralMatrix;
 use self::resident::Resident;
 use self::simd::Width;
 use self::sliced::SlicedLayout;
@@ -69,9 +71,11 @@ impl Device for Cpu {
     }
 
     fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
+        let sliced = || Resident::new(self.width, problem, SlicedLayout::new(problem));
         Ok(match DenseLayout::of(problem) {
+            _ if problem.general().is_some() => Box::new(GeneralMatrix::new(sliced())),
             Some(layout) => Box::new(Resident::new(self.width, problem, layout)),
-            None => Box::new(Resident::new(self.width, problem, SlicedLayout::new(problem))),
+            None => Box::new(sliced()),
         })
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::Cpu;
 use super::simd::{Block, LANES, Lanes, with_simd};
-use crate::device::nodes::{Batch, BatchColumn, NodeDevice, Nodes};
+use crate::device::nodes::{Batch, BatchColumn, BatchRow, NodeDevice, Nodes};
 use crate::model::{Id, Result, Run};
 
 impl NodeDevice for Cpu {
@@ -52,6 +52,25 @@ fn fixed<S: Simd>(simd: S, column: &BatchColumn, fraction: Lanes<S>) -> Lanes<S>
     taken.select(Lanes::splat(simd, 1.0), left_out.select(Lanes::splat(simd, 0.0), fraction))
 }
 
+/// Moves the shifts `y` of a `row` that has this `activity` at the reflected fractions.
+#[inline(always)]
+fn dual_step<S: Simd, const LAST: bool>(
+    row: &BatchRow,
+    activity: Lanes<S>,
+    (anchor, y): (&mut Block, &mut Block),
+    anchor_share: f32,
+) {
+    let (simd, old) = (activity.simd, y.load(activity.simd));
+    let new = (activity - row.rhs).mul_add(-row.step, old).max(row.range[0]).min(row.range[1]);
+    if LAST {
+        anchor.store(new);
+        y.store(new);
+    } else {
+        let reflection = new + new - old;
+        y.store((anchor.load(simd) - reflection).mul_add(anchor_share, reflection));
+    }
+}
+
 impl CpuNodes<'_> {
     /// The anchor and the reflection of the fractions, then the anchor and the current value of the
     /// shifts. The current fractions lie between their two, and need no memory.
@@ -65,65 +84,66 @@ impl CpuNodes<'_> {
 
     /// Iteration `k` since the restart, from 1. The `LAST` one leaves its result in the anchors.
     #[inline(always)]
-    fn iterate<S: Simd, const LAST: bool>(&mut self, simd: S, k: u32) {
+    fn iterate<S: Simd, const SIDE: bool, const LAST: bool>(&mut self, simd: S, k: u32) {
         let Batch { problem, columns, rows, .. } = self.batch;
         let [x_anchor, reflected, y_anchor, y] = self.parts();
         let (last_anchor_share, anchor_share) = (1.0 / k as f32, 1.0 / (k + 1) as f32);
+        let zero = Lanes::splat(simd, 0.0);
+        let (side, mut activity) =
+            (if SIDE { y[problem.row_count()].load(simd) } else { zero }, zero);
         let state = x_anchor.iter_mut().zip(reflected.iter_mut());
         for (((_, list), column), (anchor, reflected)) in
             problem.columns().iter().zip(columns).zip(state)
         {
             let old = reflected.load(simd);
             let old = (anchor.load(simd) - old).mul_add(last_anchor_share, old);
-            let new = (sum(simd, list, y) - column.cost).mul_add(column.step, old);
+            let gain = sum(simd, list, y) - column.cost;
+            let gain = if SIDE { side.mul_add(column.weight, gain) } else { gain };
+            let new = gain.mul_add(column.step, old);
             let new = fixed(simd, column, new.max(0.0).min(1.0));
             reflected.store(new + new - old);
+            activity = (new + new - old).mul_add(column.weight, activity);
             if LAST {
                 anchor.store(new);
             }
         }
-        let state = y_anchor.iter_mut().zip(y);
-        for (((_, list), row), (anchor, y)) in problem.rows().iter().zip(rows).zip(state) {
-            let old = y.load(simd);
-            let new = sum(simd, list, reflected).mul_add(-row.step, old + row.step);
-            let new = new.max(row.range[0]).min(row.range[1]);
-            if LAST {
-                anchor.store(new);
-                y.store(new);
-            } else {
-                let reflection = new + new - old;
-                y.store((anchor.load(simd) - reflection).mul_add(anchor_share, reflection));
-            }
+        let mut state = rows.iter().zip(y_anchor.iter_mut().zip(y));
+        for ((_, list), (row, shifts)) in problem.rows().iter().zip(&mut state) {
+            dual_step::<S, LAST>(row, sum(simd, list, reflected), shifts, anchor_share);
+        }
+        if SIDE && let Some((row, shifts)) = state.next() {
+            dual_step::<S, LAST>(row, activity, shifts, anchor_share);
         }
     }
 
     #[inline(always)]
     fn bounds<S: Simd>(&mut self, simd: S) -> Block {
-        let Batch { problem, columns, .. } = self.batch;
+        let Batch { problem, columns, rows, .. } = self.batch;
         let [.., y] = self.parts();
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let mut bounds = Block::default();
-        for shift in &*y {
-            bounds.add(shift.load(simd));
+        for (shift, row) in y.iter().zip(rows) {
+            bounds.add(shift.load(simd) * row.rhs);
         }
+        let side = y.get(problem.row_count()).map_or(zero, |shift| shift.load(simd));
         for ((_, list), column) in problem.columns().iter().zip(columns) {
-            let reduced = -sum(simd, list, y) + column.cost;
+            let reduced = -side.mul_add(column.weight, sum(simd, list, y)) + column.cost;
             bounds.add(reduced * fixed(simd, column, reduced.simd_lt(zero).select(one, zero)));
         }
         bounds
     }
 
     #[inline(always)]
-    fn epoch<S: Simd>(&mut self, simd: S, iterations: u32, run: &Run) -> Block {
+    fn epoch<S: Simd, const SIDE: bool>(&mut self, simd: S, iterations: u32, run: &Run) -> Block {
         /// With fewer nonzeros, an advance is over before the clock is worth a look.
         const LARGE: usize = 100_000;
         let is_large = self.batch.problem.nonzero_count() > LARGE;
         let mut k = 1;
         while k < iterations && !(is_large && run.should_stop()) {
-            self.iterate::<S, false>(simd, k);
+            self.iterate::<S, SIDE, false>(simd, k);
             k += 1;
         }
-        self.iterate::<S, true>(simd, k);
+        self.iterate::<S, SIDE, true>(simd, k);
         self.bounds(simd)
     }
 }
@@ -132,7 +152,11 @@ impl Nodes for CpuNodes<'_> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Vec<f32>> {
         let bounds = with_simd!(self.cpu.width, simd => simd.vectorize(
             #[inline(always)]
-            || self.epoch(simd, iterations, run),
+            || if self.batch.has_side() {
+                self.epoch::<_, true>(simd, iterations, run)
+            } else {
+                self.epoch::<_, false>(simd, iterations, run)
+            },
         ));
         Ok(bounds.0[..self.batch.nodes].to_vec())
     }

@@ -8,9 +8,38 @@ use super::polish::polish;
 use super::resident::Resident;
 use super::shards::{copy, zeros};
 use super::simd::{Block, Lanes, with_simd};
-use crate::device::rules::{Distance, RestartRule};
-use crate::device::{Ascent, Estimate, Iterate, Pdhg};
+use crate::device::rules::{Distance, RestartRule, SideMultiplier};
+use crate::device::{Ascent, Estimate, Iterate, Pdhg, ScaledSide};
 use crate::model::{Result, Run};
+
+/// What an instance has beyond its matrix and costs.
+pub(super) trait Form: Copy + Sync {
+    const IS_GENERAL: bool;
+
+    /// The columns with the side row in their sums and steps, and their weights there.
+    fn columns<S: Simd>(self, group: Group<S>, side_multiplier: f32) -> (Group<S>, Lanes<S>);
+
+    /// The right sides of a `block` of rows, and their least and greatest multipliers.
+    fn rows<S: Simd>(self, simd: S, block: usize) -> [Lanes<S>; 3];
+}
+
+/// A cover, a partition or a packing, with the range of its multipliers.
+#[derive(Clone, Copy)]
+pub(super) struct Uniform(pub(super) [f32; 2]);
+
+impl Form for Uniform {
+    const IS_GENERAL: bool = false;
+
+    #[inline(always)]
+    fn columns<S: Simd>(self, group: Group<S>, _: f32) -> (Group<S>, Lanes<S>) {
+        (group, Lanes::splat(group.sum.simd, 0.0))
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd>(self, simd: S, _: usize) -> [Lanes<S>; 3] {
+        [Lanes::splat(simd, 1.0), Lanes::splat(simd, self.0[0]), Lanes::splat(simd, self.0[1])]
+    }
+}
 
 /// The primal or the dual variables, and their anchor.
 struct Variables {
@@ -36,8 +65,11 @@ impl Variables {
     }
 }
 
-pub(super) struct CpuPdhg<'a, L> {
+pub(super) struct CpuPdhg<'a, L, F> {
     matrix: &'a Resident<'a, L>,
+    form: F,
+    side: SideMultiplier,
+    side_unit: Option<f64>,
     rule: RestartRule,
     x: Variables,
     y: Variables,
@@ -55,16 +87,29 @@ fn reflect<S: Simd>(group: Group<S>, [anchor, old, new]: [Lanes<S>; 3]) -> [Lane
     [new + new - old, step * step / metric, from_anchor * from_anchor / metric]
 }
 
-impl<'a, L: Layout> CpuPdhg<'a, L> {
-    pub(super) fn new(matrix: &'a Resident<'a, L>, start: Option<&Iterate>) -> Self {
+impl<'a, L: Layout, F: Form> CpuPdhg<'a, L, F> {
+    pub(super) fn new(
+        matrix: &'a Resident<'a, L>,
+        (form, side): (F, &ScaledSide),
+        start: Option<&Iterate>,
+    ) -> Self {
         let Some(Iterate { x, y, weight }) = start else {
-            return Self::new(matrix, Some(&Iterate::first(matrix.problem, &matrix.scaling)));
+            return Self::new(
+                matrix,
+                (form, side),
+                Some(&Iterate::first(matrix.problem, &matrix.scaling)),
+            );
         };
+        let (side_unit, side) =
+            (side.unit(&matrix.scaling), side.multiplier(matrix.problem, &matrix.scaling, y));
         let (mut y, mut y_saved) =
             (Variables::new(matrix.import_multipliers(y)), SavedSums::default());
         with_simd!(matrix.width, simd => matrix.layout.save_sums(simd, &mut y.current, &mut y_saved));
         Self {
             matrix,
+            form,
+            side,
+            side_unit,
             rule: RestartRule::new(matrix.scaling.import_weight(*weight)),
             x: Variables::new(matrix.import_columns(x)),
             y,
@@ -74,11 +119,12 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
         }
     }
 
-    /// One iteration. If `N` is 3 it also keeps `T(z)`, and returns for `x` and `y` the squared step,
-    /// the squared distance from the anchor, and the objective. Otherwise `N` is 0.
+    /// One iteration. For `x` and `y` it adds up the first `N` of: the side row's activity, the
+    /// squared step, the squared distance from the anchor, and the objective. With all four it also
+    /// keeps `T(z)`.
     fn step<S: Simd, const N: usize>(&mut self, simd: S) -> ([f64; N], [f64; N]) {
-        let Resident { layout, costs, scaling, .. } = self.matrix;
-        let [least, most] = scaling.multipliers;
+        let Resident { layout, costs, .. } = self.matrix;
+        let (form, side) = (self.form, self.side.current as f32);
         let (costs, x_anchor, y_anchor) = (&costs[..], &self.x.anchor[..], &self.y.anchor[..]);
         let (tau, sigma) = self.rule.steps();
         let (last_share, anchor_share) = (self.rule.anchor_share(), self.rule.next_anchor_share());
@@ -89,6 +135,7 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             [&mut self.x.current, &mut self.x.checked],
             #[inline(always)]
             move |columns: Group<S>, [x, checked]: [&mut Block; 2]| {
+                let (columns, weight) = form.columns(columns, side);
                 let (reflected, anchor) =
                     (x.sweep_load(simd), x_anchor[columns.block].sweep_load(simd));
                 let old = reflected + (anchor - reflected) * last_share;
@@ -96,12 +143,13 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
                 let new = (old - (cost - columns.sum) * columns.reciprocal * tau).max(0.0).min(1.0);
                 let [reflected, step, from_anchor] = reflect(columns, [anchor, old, new]);
                 x.store(reflected);
-                if N > 0 {
+                if N == 4 {
                     checked.sweep_store(new);
                 }
-                first([step, from_anchor, cost * new])
+                first([weight * reflected, step, from_anchor, cost * new])
             },
         );
+        primal.first().into_iter().for_each(|&sum| self.side.advance(sum, sigma, anchor_share));
         let dual = layout.update_rows(
             simd,
             (&self.x.current, None),
@@ -109,16 +157,16 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
             [&mut self.y.current, &mut self.y.checked],
             #[inline(always)]
             move |rows: Group<S>, [y, checked]: [&mut Block; 2]| {
-                let old = y.sweep_load(simd);
-                let new = old + (Lanes::splat(simd, 1.0) - rows.sum) * rows.reciprocal * sigma;
+                let (old, [rhs, least, most]) = (y.sweep_load(simd), form.rows(simd, rows.block));
+                let new = old + (rhs - rows.sum) * rows.reciprocal * sigma;
                 let new = new.max(least).min(most);
                 let anchor = y_anchor[rows.block].sweep_load(simd);
                 let [reflected, step, from_anchor] = reflect(rows, [anchor, old, new]);
                 y.store(reflected + (anchor - reflected) * anchor_share);
-                if N > 0 {
+                if N == 4 {
                     checked.sweep_store(new);
                 }
-                first([step, from_anchor, new])
+                first([Lanes::splat(simd, 0.0), step, from_anchor, rhs * new])
             },
         );
         (primal, dual)
@@ -126,53 +174,84 @@ impl<'a, L: Layout> CpuPdhg<'a, L> {
 
     /// One iteration that also evaluates `T(z)`, and restarts there if the rule says so.
     fn check<S: Simd>(&mut self, simd: S, iterations: u32) -> Estimate {
-        let ([x_step, x_from_anchor, cost], [y_step, y_from_anchor, y_sum]) = self.step(simd);
-        let Resident { layout, scaling, problem, .. } = self.matrix;
-        let ([least, most], mut saved) = (scaling.multipliers, SavedSums::default());
+        let ([_, x_step, x_from_anchor, cost], [_, dual @ ..]) = self.step::<S, 4>(simd);
+        let [y_step, y_from_anchor, priced] =
+            std::array::from_fn(|k| dual[k] + self.side.terms()[k]);
+        let Resident { layout, scaling, problem, costs, .. } = self.matrix;
+        let (form, side, mut saved) = (self.form, self.side.checked, SavedSums::default());
         layout.save_sums(simd, &mut self.y.checked, &mut saved);
-        let y = self.y.checked.as_slice();
-        let gain = self.matrix.gain(simd, y, &saved);
+        let (costs, x, y) =
+            (costs.as_slice(), self.x.checked.as_slice(), self.y.checked.as_slice());
+        let [gain, activity] = layout.columns(
+            simd,
+            y,
+            &saved,
+            [],
+            #[inline(always)]
+            move |columns: Group<S>, []: [&mut Block; 0]| {
+                let (columns, weight) = form.columns(columns, side as f32);
+                let gain = (costs[columns.block].sweep_load(simd) - columns.sum).min(0.0);
+                [
+                    gain,
+                    if F::IS_GENERAL { weight * x[columns.block].sweep_load(simd) } else { weight },
+                ]
+            },
+        );
         let [penalty, shortfall] = layout.measure_rows(
             simd,
-            &self.x.checked,
+            x,
             None,
             #[inline(always)]
             move |rows| {
-                let violation = rows.residual().max(least).min(most);
+                let [rhs, least, most] = form.rows(simd, rows.block);
+                let residual = if F::IS_GENERAL { rhs - rows.sum } else { rows.residual() };
+                let violation = residual.max(least).min(most);
                 [(violation * y[rows.block].sweep_load(simd)).abs(), violation.abs()]
             },
         );
-        if y_sum + gain > self.best_bound {
-            self.best_bound = y_sum + gain;
+        let violation = self.side.violation(activity);
+        if priced + gain > self.best_bound {
+            (self.best_bound, self.side.best) = (priced + gain, side);
             copy(y, &mut self.best);
         }
         let step = Distance { primal: x_step, dual: y_step };
         if self.rule.restarts(step, Distance { primal: x_from_anchor, dual: y_from_anchor }) {
             self.x.restart();
             self.y.restart();
+            self.side.restart();
             self.y_saved = saved;
         }
         Estimate {
             iterations,
             bound: self.best_bound * scaling.unit,
-            ceiling: (cost + penalty) * scaling.unit,
-            shortfall: shortfall / problem.row_count().max(1) as f64,
+            ceiling: (cost + penalty + violation * side.abs()) * scaling.unit,
+            shortfall: (shortfall + violation) / problem.row_count().max(1) as f64,
         }
+    }
+
+    fn export(&self, rows: &[Block], side: f64) -> Vec<f64> {
+        let mut y = self.matrix.export_multipliers(rows);
+        y.extend(self.side_unit.map(|unit| side * unit));
+        y
     }
 }
 
 /// The first `N` terms. The compiler drops the work on the others.
 #[inline(always)]
-fn first<S: Simd, const N: usize>(terms: [Lanes<S>; 3]) -> [Lanes<S>; N] {
-    *terms.first_chunk().expect("N is at most 3")
+fn first<S: Simd, const N: usize>(terms: [Lanes<S>; 4]) -> [Lanes<S>; N] {
+    *terms.first_chunk().expect("N is at most 4")
 }
 
-impl<L: Layout> Ascent for CpuPdhg<'_, L> {
+impl<L: Layout, F: Form> Ascent for CpuPdhg<'_, L, F> {
     fn advance(&mut self, iterations: u32, run: &Run) -> Result<Estimate> {
         with_simd!(self.matrix.width, simd => {
             let mut done = 1;
             while done < iterations && !run.should_stop() {
-                self.step::<_, 0>(simd);
+                if F::IS_GENERAL {
+                    self.step::<_, 1>(simd);
+                } else {
+                    self.step::<_, 0>(simd);
+                }
                 done += 1;
             }
             Ok(self.check(simd, done))
@@ -180,18 +259,18 @@ impl<L: Layout> Ascent for CpuPdhg<'_, L> {
     }
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {
-        Ok(self.matrix.export_multipliers(&self.best))
+        Ok(self.export(&self.best, self.side.best))
     }
 }
 
-impl<L: Layout> Pdhg for CpuPdhg<'_, L> {
+impl<L: Layout, F: Form> Pdhg for CpuPdhg<'_, L, F> {
     fn primal(&mut self) -> Result<Iterate> {
         let weight = self.rule.weight * self.matrix.scaling.unit;
         Ok(Iterate { x: self.matrix.export_columns(&self.x.checked), y: Vec::new(), weight })
     }
 
     fn dual(&mut self) -> Result<Vec<f64>> {
-        Ok(self.matrix.export_multipliers(&self.y.checked))
+        Ok(self.export(&self.y.checked, self.side.checked))
     }
 
     fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)> {

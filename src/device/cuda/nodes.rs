@@ -15,6 +15,7 @@ twins! {
         fixed: Address<u32>,
         columns: u32,
         rows: u32,
+        multipliers: u64,
     }
 
     struct NodeState {
@@ -61,9 +62,10 @@ fn flattened<K: Id, V: Id>(lists: &Pattern<K, V>) -> Vec<u32> {
 impl CudaNodes {
     fn new(gpu: &'static Gpu, batch: &Batch) -> Result<Self> {
         let Batch { problem, nodes, columns, rows } = batch;
-        let numbers: Vec<f32> = (columns.iter().flat_map(|column| [column.cost, column.step]))
-            .chain(rows.iter().flat_map(|row| [row.step, row.range[0], row.range[1]]))
-            .collect();
+        let numbers: Vec<f32> =
+            (columns.iter().flat_map(|column| [column.cost, column.step, column.weight]))
+                .chain(rows.iter().flat_map(|row| [row.rhs, row.step, row.range[0], row.range[1]]))
+                .collect();
         let fixed: Vec<u32> = columns.iter().flat_map(|column| column.fixed).collect();
         let mut start: Vec<f32> = columns.iter().map(|column| column.start).collect();
         start.resize(columns.len() + rows.len(), 0.0);
@@ -75,7 +77,8 @@ impl CudaNodes {
             numbers: scratch.keep(Buffer::from(gpu, &numbers)?),
             fixed: scratch.keep(Buffer::from(gpu, &fixed)?),
             columns: columns.len() as u32,
-            rows: rows.len() as u32,
+            rows: problem.row_count() as u32,
+            multipliers: rows.len() as u64,
         };
         let anchors = Buffer::from(gpu, &start.repeat(*nodes))?;
         let bounds = Buffer::zeros(gpu, *nodes)?;

@@ -5,8 +5,9 @@ use super::layout::Layout;
 use super::polish::polish;
 use super::resident::{Over, Resident};
 use super::shape::TOTAL;
-use crate::device::rules::RestartRule as Rule;
-use crate::device::{Ascent, Estimate, Iterate, Pdhg};
+use crate::device::layout::limits;
+use crate::device::rules::{RestartRule as Rule, SideMultiplier};
+use crate::device::{Ascent, Estimate, Iterate, Pdhg, ScaledSide};
 use crate::model::{Result, Run};
 
 pub(super) const KERNELS: Module = module!("pdhg");
@@ -31,6 +32,7 @@ twins! {
 
     struct PdhgState {
         rule: RestartRule,
+        side: SideMultiplier,
         bound: f64,
         ceiling: f64,
         shortfall: f64,
@@ -49,6 +51,11 @@ twins! {
         totals: Address<f64>,
     }
 
+    struct GeneralVectors {
+        columns: [Address<f32>; 2],
+        rows: [Address<f32>; 3],
+    }
+
     struct PdhgArguments {
         costs: Address<f32>,
         x: Variables,
@@ -60,6 +67,7 @@ twins! {
         arrivals: Address<u32>,
         column_slots: u64,
         constants: RestartConstants,
+        general: GeneralVectors,
         least: f32,
         most: f32,
     }
@@ -86,8 +94,33 @@ impl Variables {
     }
 }
 
+impl GeneralVectors {
+    fn upload(
+        matrix: &Resident<impl Layout>,
+        side: &ScaledSide,
+        scratch: &mut Scratch,
+    ) -> Result<Self> {
+        let (Resident { problem, layout, .. }, mut vectors) = (matrix, Self::default());
+        if problem.general().is_some() {
+            let steps = problem.columns().keys().map(|column| side.length(problem, column).recip());
+            for (vector, values) in
+                vectors.columns.iter_mut().zip([&steps.collect(), &side.weights])
+            {
+                *vector = scratch.keep(layout.columns().order.upload(values)?);
+            }
+            for (part, vector) in vectors.rows.iter_mut().enumerate() {
+                let values =
+                    Vec::from_iter(problem.rows().keys().map(|row| limits(problem, row)[part]));
+                *vector = scratch.keep(layout.rows().order.upload(&values)?);
+            }
+        }
+        Ok(vectors)
+    }
+}
+
 pub(super) struct CudaPdhg<'a, L> {
     matrix: &'a Resident<'a, L>,
+    side_unit: Option<f64>,
     iteration: GraphLoop,
     /// The last iteration of an advance, which evaluates and may restart.
     check: [Launch; 4],
@@ -113,7 +146,10 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             RestartRule { weight: scaling.import_weight(start.weight), ..RestartRule::default() };
         let (tau, sigma) = Rule::new(rule.weight).steps();
         let (bound, [least, most]) = (scaling.trivial_bound, scaling.multipliers);
-        let state = PdhgState { rule, bound, tau, sigma, restart: 1, ..PdhgState::default() };
+        let scaled = ScaledSide::of(problem);
+        let (side, side_unit) =
+            (scaled.multiplier(problem, scaling, &start.y), scaled.unit(scaling));
+        let state = PdhgState { rule, side, bound, tau, sigma, restart: 1, ..PdhgState::default() };
         let state = Buffer::from(gpu, &[state])?;
 
         let mut scratch = Scratch::new(gpu);
@@ -124,10 +160,11 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             best: best.address(),
             saved: scratch.zeros(layout.saved_sum_count())?,
             state: state.address(),
-            totals: scratch.zeros(3 * TOTAL)?,
+            totals: scratch.zeros(4 * TOTAL)?,
             arrivals: scratch.zeros(1)?,
             column_slots: x.len() as u64,
             constants: CONSTANTS,
+            general: GeneralVectors::upload(matrix, &scaled, &mut scratch)?,
             least,
             most,
         };
@@ -142,7 +179,17 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             launch("evaluate", Over::Both)?,
             restart,
         ];
-        Ok(Self { matrix, iteration, check, x, y, best, state, _scratch: scratch })
+        Ok(Self { matrix, side_unit, iteration, check, x, y, best, state, _scratch: scratch })
+    }
+
+    fn download(&self, rows: &Buffer<f32>, side: fn(SideMultiplier) -> f64) -> Result<Vec<f64>> {
+        let mut y = self.matrix.download_multipliers(rows)?;
+        if let Some(unit) = self.side_unit {
+            y.push(
+                self.matrix.problem.valid_multiplier(y.len(), side(self.state.last()?.side) * unit),
+            );
+        }
+        Ok(y)
     }
 }
 
@@ -160,7 +207,7 @@ impl<L: Layout> Ascent for CudaPdhg<'_, L> {
     }
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {
-        self.matrix.download_multipliers(&self.best)
+        self.download(&self.best, |side| side.best)
     }
 }
 
@@ -173,7 +220,7 @@ impl<L: Layout> Pdhg for CudaPdhg<'_, L> {
     }
 
     fn dual(&mut self) -> Result<Vec<f64>> {
-        self.matrix.download_multipliers(&self.y)
+        self.download(&self.y, |side| side.checked)
     }
 
     fn polished(self: Box<Self>) -> Result<(Vec<f64>, f64)> {

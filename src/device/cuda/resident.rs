@@ -3,11 +3,14 @@
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::driver::{Buffer, Gpu, GraphLoop, Launch, Module};
+use super::driver::{Buffer, Gpu, GraphLoop, Launch, Module, module};
 use super::layout::Layout;
 use super::pattern::GpuPattern;
 use crate::device::layout::Scaling;
 use crate::model::{Col, Id, Problem, Result};
+
+/// The kernels for a general instance, of which there are only those of PDHG.
+const GENERAL: Module = module!("general");
 
 pub(super) struct Resident<'a, L> {
     pub(super) gpu: &'static Gpu,
@@ -56,7 +59,7 @@ impl<'a, L: Layout> Resident<'a, L> {
             Over::Both => rows.max(columns),
             Over::Blocks(blocks) => blocks,
         };
-        let (module, kernel) = match L::MODULE {
+        let (module, kernel) = match self.problem.general().map(|_| GENERAL).or(L::MODULE) {
             Some(own) => (own, format!("{}_{kernel}", module.name)),
             None => (module, format!("{kernel}_{}", L::NAME)),
         };
@@ -75,10 +78,9 @@ impl<'a, L: Layout> Resident<'a, L> {
 
     /// They are valid, whatever the GPU did. Of repeated points, the first has the multiplier.
     pub(super) fn download_multipliers(&self, y: &Buffer<f32>) -> Result<Vec<f64>> {
-        let (Scaling { unit, multipliers: [least, most], .. }, y) =
-            (self.scaling, self.layout.rows().order.download(y)?);
-        let valid = |y: f32| if y.is_finite() { y.clamp(least, most) } else { 0.0 };
-        Ok(y.into_par_iter().map(|y| f64::from(valid(y)) * unit).collect())
+        let (problem, unit) = (self.problem, self.scaling.unit);
+        let y = self.layout.rows().order.download(y)?.into_par_iter().enumerate();
+        Ok(y.map(|(row, y)| problem.valid_multiplier(row, f64::from(y) * unit)).collect())
     }
 
     /// The columns of a set that has a bit for each.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::device::rules::{RestartRule, Schedule};
-use crate::model::{CHUNK, Col, Id, Kind, Problem, Row};
+use crate::model::{CHUNK, Col, Id, Kind, Problem, Row, Sense};
 
 /// The least positive `f64`.
 const TINIEST: f64 = f64::from_bits(1);
@@ -14,7 +14,8 @@ pub(in crate::device) struct Scaling {
     /// What 1 on the device is in the instance: a power of two, no less than any cost that must be
     /// paid or that can be gained.
     pub(in crate::device) unit: f64,
-    /// The least and the greatest multiplier. Each is zero or infinite.
+    /// The least and the greatest multiplier. Each is zero or infinite. In a general instance, that
+    /// of any row.
     pub(in crate::device) multipliers: [f32; 2],
     /// The bound of multipliers that are all zero, in the device's units.
     pub(in crate::device) trivial_bound: f64,
@@ -34,7 +35,9 @@ impl Scaling {
             dearest = largest_magnitude(costs.iter().copied());
         }
         let unit = if dearest > 0.0 { dearest.log2().ceil().exp2() } else { 1.0 };
-        let (least, most) = problem.kind().multiplier_range().into_inner();
+        let sense =
+            problem.general().map_or_else(|| problem.kind().demand().sense, |_| Sense::Exactly);
+        let (least, most) = sense.multiplier_range().into_inner();
         Self {
             unit,
             multipliers: [least as f32, most as f32],

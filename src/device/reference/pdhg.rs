@@ -1,9 +1,9 @@
 //! Restarted, reflected Halpern PDHG.
 
-use crate::device::layout::Scaling;
+use crate::device::layout::{ScaledSide, Scaling};
 use crate::device::rules::{Distance, RestartRule};
 use crate::device::{Ascent, Estimate, Iterate};
-use crate::model::{Id, Problem, Result, Run};
+use crate::model::{Col, Id, Problem, Result, Row, Run};
 
 /// The primal or the dual variables, and their anchor.
 struct Variables {
@@ -47,10 +47,12 @@ impl Variables {
     }
 }
 
+/// Here a side row is a row like any other, with coefficients.
 pub(crate) struct ReferencePdhg<'a> {
     problem: &'a Problem,
-    /// The costs and units of the devices, so that all take the same steps.
+    /// The costs, side row and units of the devices, so that all take the same steps.
     costs: Vec<f64>,
+    side: ScaledSide,
     unit: f64,
     rule: RestartRule,
     x: Variables,
@@ -66,16 +68,17 @@ impl<'a> ReferencePdhg<'a> {
         let columns = problem.columns().keys();
         let Iterate { mut x, mut y, weight } = Iterate::first(problem, &scaling);
         x.resize(problem.column_count(), 0.0);
-        y.resize(problem.row_count(), 0.0);
+        y.resize(problem.multiplier_count(), 0.0);
         Self {
             problem,
             costs: columns.map(|column| scaling.cost(problem, column).into()).collect(),
+            side: ScaledSide::of(problem),
             unit: scaling.unit,
             rule: RestartRule::new(scaling.import_weight(weight)),
             x: Variables::at(x.into_iter().map(f64::from).collect()),
             reflected: vec![0.0; problem.column_count()],
             y: Variables::at(y.into_iter().map(|y| scaling.import(y)).collect()),
-            best: vec![0.0; problem.row_count()],
+            best: vec![0.0; problem.multiplier_count()],
             best_bound: scaling.trivial_bound,
         }
     }
@@ -84,37 +87,64 @@ impl<'a> ReferencePdhg<'a> {
         self.rule.weight * self.unit
     }
 
+    fn reduced_cost(&self, column: Col, y: &[f64]) -> f64 {
+        let side = y
+            .get(self.problem.row_count())
+            .map_or(0.0, |y| y * f64::from(self.side.weight(column)));
+        self.costs[column]
+            - self.problem.columns()[column].iter().map(|&row| y[row]).sum::<f64>()
+            - side
+    }
+
+    /// The right side of the row at `index`, its left side at `x`, and the sum of its coefficients' sizes.
+    fn row(&self, index: usize, x: &[f64]) -> [f64; 3] {
+        if index == self.problem.row_count() {
+            let weights = self.side.weights.iter().map(|&weight| f64::from(weight));
+            let activity = weights.clone().zip(x).map(|(weight, x)| weight * x).sum();
+            return [self.side.capacity, activity, weights.map(f64::abs).sum()];
+        }
+        let columns = &self.problem.rows()[Row::new(index)];
+        let activity = columns.iter().map(|&column| x[column]).sum();
+        [self.problem.constraint(index).1, activity, columns.len().max(1) as f64]
+    }
+
     fn step<const CHECKED: bool>(&mut self) {
-        let (least, most) = self.problem.kind().multiplier_range().into_inner();
         let ((tau, sigma), anchor_share) =
             (self.rule.steps(), self.rule.next_anchor_share().into());
         for (column, rows) in self.problem.columns().iter() {
-            let sum: f64 = rows.iter().map(|&row| self.y.current[row]).sum();
-            let length = rows.len().max(1) as f64;
-            let new = self.x.current[column] - f64::from(tau) * (self.costs[column] - sum) / length;
+            let length = self.problem.general().map_or(rows.len().max(1) as f64, |_| {
+                self.side.length(self.problem, column).into()
+            });
+            let reduced = self.reduced_cost(column, &self.y.current);
+            let new = self.x.current[column] - f64::from(tau) * reduced / length;
             self.reflected[column] =
                 self.x.go::<CHECKED>(column.index(), length, new.clamp(0.0, 1.0), anchor_share);
         }
-        for (row, columns) in self.problem.rows().iter() {
-            let sum: f64 = columns.iter().map(|&column| self.reflected[column]).sum();
-            let length = columns.len().max(1) as f64;
-            let new = self.y.current[row] + f64::from(sigma) * (1.0 - sum) / length;
-            self.y.go::<CHECKED>(row.index(), length, new.clamp(least, most), anchor_share);
+        for index in 0..self.best.len() {
+            let [rhs, activity, length] = self.row(index, &self.reflected);
+            let new = self.y.current[index] + f64::from(sigma) * (rhs - activity) / length;
+            self.y.go::<CHECKED>(
+                index,
+                length,
+                self.problem.valid_multiplier(index, new),
+                anchor_share,
+            );
         }
     }
 
     fn evaluate(&mut self, iterations: u32) -> Estimate {
-        let (least, most) = self.problem.kind().multiplier_range().into_inner();
         let (x, y) = (&self.x.checked, &self.y.checked);
-        let (mut bound, mut ceiling, mut shortfall) = (y.iter().sum::<f64>(), 0.0, 0.0);
-        for (column, rows) in self.problem.columns().iter() {
-            bound += (self.costs[column] - rows.iter().map(|&row| y[row]).sum::<f64>()).min(0.0);
+        let (mut bound, mut ceiling, mut shortfall) = (0.0, 0.0, 0.0);
+        for column in self.problem.columns().keys() {
+            bound += self.reduced_cost(column, y).min(0.0);
             ceiling += self.costs[column] * x[column];
         }
-        for (row, columns) in self.problem.rows().iter() {
-            let residual = 1.0 - columns.iter().map(|&column| x[column]).sum::<f64>();
-            ceiling += (residual.clamp(least, most) * y[row]).abs();
-            shortfall += residual.clamp(least, most).abs() / y.len() as f64;
+        for (index, y) in y.iter().enumerate() {
+            let [rhs, activity, _] = self.row(index, x);
+            let violation = self.problem.valid_multiplier(index, rhs - activity);
+            bound += y * rhs;
+            ceiling += (violation * y).abs();
+            shortfall += violation.abs() / self.problem.row_count() as f64;
         }
         if bound > self.best_bound {
             self.best_bound = bound;
@@ -144,6 +174,8 @@ impl Ascent for ReferencePdhg<'_> {
     }
 
     fn multipliers(&mut self) -> Result<Vec<f64>> {
-        Ok(self.best.iter().map(|y| y * self.unit).collect())
+        let mut y: Vec<f64> = self.best.iter().map(|y| y * self.unit).collect();
+        y[self.problem.row_count()..].iter_mut().for_each(|y| *y *= self.side.scale);
+        Ok(y)
     }
 }

@@ -8,7 +8,7 @@ use super::thresholds::{
 use crate::lower::{Rounder, is_wide, polishes_on_device, strengthen};
 use crate::method::{Flow, polish};
 use crate::model::{Result, Task};
-use crate::reduce::presolve;
+use crate::reduce::{general, presolve};
 use crate::upper::portfolio::Portfolio;
 use crate::upper::slices::Slices;
 use crate::upper::{axis, greedy, max_sum};
@@ -47,7 +47,8 @@ pub(super) const PRESOLVE: Stage = Stage {
     },
     run: |pipeline| {
         let slot = pipeline.whole.leaving(&[Task::Load]).share(SHARE);
-        presolve(slot.problem, &slot.run)
+        let reduce = if slot.problem.general().is_some() { general::at_root } else { presolve };
+        reduce(slot.problem, &slot.run)
             .into_iter()
             .for_each(|reduction| pipeline.reduce(reduction));
         Ok(())
@@ -59,6 +60,17 @@ pub(super) const LP_BOUND: Stage = Stage {
     phase: "lower",
     applies: |Pipeline { rest, lp, .. }| lp.can_go_on(rest),
     run: |pipeline| converge(pipeline, early_share(pipeline.rest.problem)),
+};
+
+/// Local search goes on from the user's own cover, wherever that is the best.
+pub(super) const START: Stage = Stage {
+    name: "start",
+    phase: "upper",
+    applies: |pipeline| pipeline.rest.board.start().is_some() && can_cover(pipeline),
+    run: |pipeline| {
+        pipeline.absorb(pipeline.rest.repaired(pipeline.rest.board.start().unwrap_or_default()));
+        Ok(())
+    },
 };
 
 pub(super) const GREEDY: Stage = Stage {

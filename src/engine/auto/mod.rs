@@ -11,10 +11,11 @@ use std::cell::OnceCell;
 
 use self::covers::{
     AXIS, CUTS, FINER_LP, GREEDY, LOCAL_SEARCH, LP_BOUND, MATCHING, MAX_SUM, MORE_COVERS, PRESOLVE,
-    SLICES,
+    SLICES, START,
 };
 use self::others::{
-    ANNEALING, DIVE, FIRST_SOLUTION, PACKINGS, PROVING_TREE, QUADRATIC_TREE, RELAXATION, TREE,
+    ANNEALING, DIVE, FIRST_SOLUTION, GENERAL_DIVE, MORE_SOLUTIONS, PACKINGS, PROVING_TREE,
+    QUADRATIC_TREE, RELAXATION, SHORT_TREE, SOLUTIONS, TREE,
 };
 pub(super) use self::pipeline::Goal;
 use self::pipeline::{Pipeline, Stage};
@@ -29,6 +30,7 @@ const COVER: &[Stage] = &[
     AXIS,
     PRESOLVE,
     LP_BOUND,
+    START,
     GREEDY,
     MAX_SUM,
     SLICES,
@@ -40,6 +42,8 @@ const COVER: &[Stage] = &[
 ];
 const PARTITION: &[Stage] = &[LP_BOUND, DIVE, PROVING_TREE];
 const PACKING: &[Stage] = &[LP_BOUND, PACKINGS];
+const GENERAL: &[Stage] =
+    &[PRESOLVE, LP_BOUND, SOLUTIONS, LP_BOUND, GENERAL_DIVE, FINER_LP, SHORT_TREE, MORE_SOLUTIONS];
 const QUADRATIC: &[Stage] = &[FIRST_SOLUTION, RELAXATION, QUADRATIC_TREE, ANNEALING];
 
 fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
@@ -51,6 +55,7 @@ fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
         Kind::Cover => COVER,
         Kind::Partition => PARTITION,
         Kind::Packing => PACKING,
+        Kind::General => GENERAL,
     }
 }
 

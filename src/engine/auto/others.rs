@@ -1,17 +1,18 @@
-//! The stages for partitions, packings and quadratic costs, and the tree of `solve`.
+//! The stages for partitions, packings, general instances and quadratic costs, and the tree of `solve`.
 
 use std::cell::OnceCell;
 
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
-    DIVE_EFFORT_FACTOR, LONGEST_PROOFS, QUADRATIC_SHARE, SHARE, TREE_PER_CUTS, WORK_BEFORE_CUTS,
-    effort,
+    ANNEAL_EFFORT_DIVISOR, DIVE_EFFORT_FACTOR, LONGEST_PROOFS, QUADRATIC_SHARE,
+    ROOT_EFFORT_DIVISOR, SHARE, SHORT_TREE_SHARE, TREE_PER_CUTS, WORK_BEFORE_CUTS, effort,
+    suits_tree,
 };
 use crate::lower::strengthen;
 use crate::model::Task;
 use crate::quadratic::{self, Length};
 use crate::tree::{Branching, Tree, explore};
-use crate::upper::packing;
+use crate::upper::{general, packing};
 
 /// Branch-and-bound, with local search beside it. Cuts at the root take turns with it while they gain.
 pub(super) const TREE: Stage = Stage {
@@ -78,6 +79,50 @@ pub(super) const PACKINGS: Stage = Stage {
         packing::search(&pipeline.whole.share(share), pipeline.has_spare_time());
         Ok(())
     },
+};
+
+pub(super) const SOLUTIONS: Stage = Stage {
+    name: "annealing",
+    phase: "upper",
+    applies: |pipeline| pipeline.wants_cover(),
+    run: |Pipeline { goal, rest, solution, .. }| {
+        let work = effort(rest.problem)
+            / if *goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { ANNEAL_EFFORT_DIVISOR };
+        let start = rest.board.start().and_then(|start| general::completed(rest.problem, &start));
+        *solution = general::search(&rest.share(SHARE), start, work);
+        Ok(())
+    },
+};
+
+/// Where rows are hard to meet at all, a tree does that better than annealing.
+pub(super) const GENERAL_DIVE: Stage =
+    Stage { applies: |pipeline| pipeline.solution.is_none() && (DIVE.applies)(pipeline), ..DIVE };
+
+/// A general instance has no cuts, so its bound rises by a tree or not at all.
+pub(super) const SHORT_TREE: Stage = Stage {
+    applies: |pipeline| {
+        (PROVING_TREE.applies)(pipeline)
+            && (pipeline.solution.is_none() || suits_tree(pipeline.whole.problem))
+    },
+    run: |Pipeline { whole, options, outcome, solution, .. }| {
+        let share = if solution.is_some() { SHORT_TREE_SHARE } else { 1.0 };
+        let context = whole.leaving(&[Task::Node]).share(share);
+        Tree::new(&context, *options, outcome).grow(u64::MAX).map(drop)
+    },
+    ..TREE
+};
+
+pub(super) const MORE_SOLUTIONS: Stage = Stage {
+    applies: |pipeline| {
+        pipeline.wants_cover()
+            && pipeline.has_spare_time()
+            && pipeline.rest.has_time_for(&[Task::Anneal; 2])
+    },
+    run: |Pipeline { rest, solution, .. }| {
+        *solution = general::search(rest, solution.take(), u64::MAX);
+        Ok(())
+    },
+    ..SOLUTIONS
 };
 
 pub(super) const FIRST_SOLUTION: Stage = Stage {

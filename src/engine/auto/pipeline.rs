@@ -49,6 +49,8 @@ pub(super) struct Pipeline<'a> {
     /// What the first cover from max-sum cost, and how long an iteration took.
     pub(super) max_sum: Option<(f64, Duration)>,
     pub(super) rng: Rng,
+    /// The best solution of the rest of a general instance.
+    pub(super) solution: Option<Vec<Col>>,
     pub(super) quadratic_root: Option<Bounded>,
     pub(super) options: Options<'a>,
     pub(super) outcome: &'a mut Outcome,
@@ -73,6 +75,7 @@ impl<'a> Pipeline<'a> {
             lp,
             portfolio: None,
             max_sum: None,
+            solution: None,
             quadratic_root: None,
             options,
             outcome,

@@ -23,11 +23,11 @@ pub(super) const CUTS_SHARE: f64 = 0.4;
 /// The share of the time for a first quadratic solution. Bound and solution matter alike there.
 pub(super) const QUADRATIC_SHARE: f64 = 0.5;
 
-/// The share for the LP and for greedy. Where max-sum suits, the gap stays open, and it does more
-/// with the time than they do. On a well-filled grid with unit costs, one axis is hard to beat.
+/// The share for the LP and for greedy. Where max-sum or annealing suits, the gap stays open, and
+/// it does more with the time than they do. On a well-filled grid with unit costs, one axis is hard to beat.
 pub(super) fn early_share(problem: &Problem) -> f64 {
     match () {
-        () if suits_max_sum(problem) => 0.5,
+        () if suits_max_sum(problem) || problem.general().is_some() => 0.5,
         () if is_filled_grid(problem) && problem.is_plain_cover() && problem.is_unicost() => 1.0,
         () => SHARE,
     }
@@ -38,9 +38,10 @@ const SHORT: usize = 12;
 
 /// From 20,000 rows on, the LP's last digits are most of a run, and the cover's gap dwarfs them.
 pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
+    let covers = problem.is_plain_cover() || problem.general().is_some();
     match () {
         () if is_left_to_max_sum(problem) => 5.0 * TOLERANCE,
-        () if problem.is_plain_cover() && problem.row_count() >= 20_000 => 2.5 * TOLERANCE,
+        () if covers && problem.row_count() >= 20_000 => 2.5 * TOLERANCE,
         () => TOLERANCE,
     }
 }
@@ -131,8 +132,19 @@ pub(super) fn effort(problem: &Problem) -> u64 {
 /// A tree has local search beside it, so its root gets one part in so many of the effort.
 pub(super) const ROOT_EFFORT_DIVISOR: u64 = 16;
 
+/// An entry takes an anneal of a general instance so many times as long.
+pub(super) const ANNEAL_EFFORT_DIVISOR: u64 = 2;
+
 /// A partition has no other heuristic than the tree, which gets so many times the effort.
 pub(super) const DIVE_EFFORT_FACTOR: u64 = 10;
+
+/// Whether a tree under a general instance is likely to raise its bound within seconds.
+pub(super) fn suits_tree(problem: &Problem) -> bool {
+    problem.size() <= 200_000
+}
+
+/// The share of spare time for that tree. Annealing has the rest.
+pub(super) const SHORT_TREE_SHARE: f64 = 0.6;
 
 /// The work of a tree before it tries cuts at the root. Most trees that close at all do so sooner.
 pub(super) const WORK_BEFORE_CUTS: u64 = 1 << 32;

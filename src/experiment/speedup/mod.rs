@@ -120,7 +120,7 @@ impl Devices {
         let problem = engine::read(instance, reading)?;
         if !problem.is_plain_cover()
             || problem.row_count() == 0
-            || problem.uncoverable_row().is_some()
+            || problem.uncoverable_rows().next().is_some()
         {
             let needed = "speedup needs a cover problem with linear costs and with rows, each in some column";
             return Err(Error::Setting(format!("{instance}: {needed}")));

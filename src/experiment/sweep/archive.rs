@@ -40,14 +40,9 @@ impl Archive {
             ));
         }
         let reading = Options::new(false, &request.settings, &request.reading)?.description;
-        let sites = request
-            .reading
-            .sites
-            .as_deref()
-            .filter(|_| store.is_some())
-            .map(checksum)
-            .transpose()?;
-        let setting = [description, &reading, &sites.unwrap_or_default(), VERSION].join("\n");
+        let others = request.reading.paths().filter(|_| store.is_some());
+        let others: String = others.map(checksum).collect::<Result<_>>()?;
+        let setting = [description, &reading, &others, VERSION].join("\n");
         Ok(Self { instances, store, setting })
     }
 

@@ -70,14 +70,14 @@ impl Request {
     ) -> Result<Vec<Task>> {
         check_runs(&[variants.len(), instances.len()])?;
         let checksum = |path: &Path| file_checksum(path, interrupt);
-        let sites = self.reading.sites.as_deref().map(checksum).transpose()?;
+        let others = self.reading.paths().map(checksum).collect::<Result<Vec<_>>>()?;
         let Shard { first, step } = self.shard.unwrap_or(Shard { first: 0, step: 1 });
         let mut tasks = Vec::new();
         for name in instances.iter().skip(first).step_by(step) {
             let file = (!is_spec(name)).then(|| checksum(name.as_ref())).transpose()?;
             let instance = Instance {
                 name: name.clone(),
-                checksums: file.into_iter().chain(sites.clone()).collect(),
+                checksums: file.into_iter().chain(others.clone()).collect(),
                 estimated_nonzeros: estimated_nonzeros(name),
             };
             let on_it = |variant: &Task| Task { instance: instance.clone(), ..variant.clone() };
@@ -130,12 +130,13 @@ impl Request {
         Ok(distinct(instances))
     }
 
-    /// The files in and below `folder` by name, but for hidden ones, notes and sites.
+    /// The files in and below `folder` by name, but for hidden ones, notes and those that options name.
     fn list(&self, folder: &Path, files: &mut Vec<String>) -> Result<()> {
         let entries = fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
         let mut entries = entries.map_err(|cause| Error::io(folder.to_string_lossy(), cause))?;
         entries.sort_by_key(fs::DirEntry::file_name);
-        let sites = self.reading.sites.as_ref().and_then(|path| path.canonicalize().ok());
+        let others =
+            Vec::from_iter(self.reading.paths().filter_map(|path| path.canonicalize().ok()));
         for entry in entries {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
             if [".", "readme", "license"].iter().any(|start| name.starts_with(start)) {
@@ -144,7 +145,7 @@ impl Request {
             // A link to a folder is not followed, since it may lead in a circle.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 self.list(&path, files)?;
-            } else if path.is_file() && !sites.as_ref().is_some_and(|sites| is_at(&path, sites)) {
+            } else if path.is_file() && !others.iter().any(|other| is_at(&path, other)) {
                 files.push(path.to_string_lossy().into());
             }
         }

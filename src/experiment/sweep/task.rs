@@ -41,10 +41,10 @@ fn shared<'de, D: Deserializer<'de>>(input: D) -> Result<Arc<Options>, D::Error>
 }
 
 impl Task {
-    /// The files that it reads: the instance, unless that is a spec, and any sites.
+    /// The files that it reads: the instance, unless that is a spec, and those that options name.
     pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
         let file = (!is_spec(&self.instance.name)).then(|| Path::new(&self.instance.name));
-        file.into_iter().chain(self.options.reading.sites.as_deref())
+        file.into_iter().chain(self.options.reading.paths())
     }
 
     /// The key by which a sweep knows that this is done.

@@ -205,14 +205,13 @@ impl<'a> Reader<'a> {
     }
 
     fn objective(&mut self) -> Result<()> {
-        self.program.maximizes =
+        self.program.states_sense = true;
+        self.program.maximises =
             self.at.sense().ok_or_else(|| self.expected("`Minimize` or `Maximize`"))?;
         let start = self.advance()?;
         self.label()?;
-        if self.sum(None)? != 0.0 {
-            self.program.constant = Some(start);
-        }
-        Ok(())
+        let constant = self.sum(None)?;
+        self.program.add_constant(self.input, start, constant)
     }
 
     /// The `1 <=` of `1 <= x + y`, turned round.
@@ -266,7 +265,7 @@ impl<'a> Reader<'a> {
         if !self.at.starts_line && !matches!(self.at.token, Token::Label | Token::Nothing) {
             return Err(self.expected("only a number on the right-hand side"));
         }
-        self.program.constraints.push(Constraint { name, low, high });
+        self.program.constraints.push(Constraint { name, low, high, is_gone: false });
         Ok(())
     }
 

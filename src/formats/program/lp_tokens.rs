@@ -22,7 +22,7 @@ pub(super) fn section(word: &str) -> Option<Section> {
     Some(match word.to_ascii_lowercase().as_str() {
         "min" | "minimize" | "minimise" | "minimum" => Section::Minimize,
         "max" | "maximize" | "maximise" | "maximum" => Section::Maximize,
-        "st" | "st." | "s.t." | "subject" | "such" => Section::Constraints,
+        "st" | "st." | "s.t." | "subject" | "such" | "lazy" => Section::Constraints,
         "bound" | "bounds" => Section::Bounds,
         "bin" | "binary" | "binaries" => Section::Binary,
         "gen" | "general" | "generals" | "integer" | "integers" => Section::General,
@@ -62,6 +62,9 @@ pub(super) struct Lexer<'a> {
 }
 
 const OPERATORS: [char; 9] = ['+', '-', '<', '>', '=', ':', '\\', '*', '^'];
+
+/// The format's limit, in bytes.
+const LONGEST_NAME: usize = 255;
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str) -> Self {
@@ -115,13 +118,19 @@ impl<'a> Lexer<'a> {
 
     fn word(text: &'a str, starts_line: bool) -> Self {
         let end = |text: &str| {
-            // Brackets belong to a name such as `x[1]` only in pairs.
-            let mut depth = 0;
-            let ends = |c: char| {
+            // Brackets belong to a name such as `x[1]` only in pairs, and then so does what is in them.
+            let (mut depth, mut enclosed) = (0, None);
+            for (at, c) in text.char_indices() {
                 depth += i64::from(c == '[') - i64::from(c == ']');
-                depth < 0 || c.is_whitespace() || OPERATORS.contains(&c)
-            };
-            text.find(ends).unwrap_or(text.len())
+                match OPERATORS.contains(&c) {
+                    _ if depth < 0 || c.is_whitespace() => return enclosed.unwrap_or(at),
+                    true if depth == 0 || at > LONGEST_NAME => return enclosed.unwrap_or(at),
+                    true => _ = enclosed.get_or_insert(at),
+                    false if depth == 0 => enclosed = None,
+                    false => {}
+                }
+            }
+            enclosed.unwrap_or(text.len())
         };
         let (word, rest) = text.split_at(end(text));
         let found = |token, rest| Self { token, text: word, starts_line, rest };
@@ -142,9 +151,16 @@ impl<'a> Lexer<'a> {
             (Some(Section::Other), Some(tail)) if tail.eq_ignore_ascii_case("-continuous") => {
                 found(Token::Section(Section::Other), &rest[tail.len()..])
             }
-            (Some(Section::Constraints), _) if word.to_ascii_lowercase().starts_with("su") => {
+            (Some(Section::Constraints), _)
+                if ["su", "la"]
+                    .iter()
+                    .any(|start| word.to_ascii_lowercase().starts_with(start)) =>
+            {
                 let (second, beyond) = after.split_at(end(after));
-                if ["to", "that"].iter().any(|word| word.eq_ignore_ascii_case(second)) {
+                if ["to", "that", "constraints"]
+                    .iter()
+                    .any(|word| word.eq_ignore_ascii_case(second))
+                {
                     let beyond = beyond.strip_prefix(':').unwrap_or(beyond);
                     return found(Token::Section(Section::Constraints), beyond);
                 }

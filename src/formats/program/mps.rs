@@ -30,12 +30,14 @@ enum Section {
     End,
 }
 
-const SECTIONS: [(&str, Section); 12] = [
+const SECTIONS: [(&str, Section); 13] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
     ("OBJSENS", Section::Sense),
     ("OBJNAME", Section::ObjectiveName),
     ("ROWS", Section::Rows),
+    // A lazy constraint holds like any other.
+    ("LAZYCONS", Section::Rows),
     ("COLUMNS", Section::Columns),
     ("RHS", Section::Rhs),
     ("RANGES", Section::Ranges),
@@ -46,7 +48,7 @@ const SECTIONS: [(&str, Section); 12] = [
 ];
 
 /// Sections for other constraints. Solvers disagree on whether `QSECTION` lists a triangle.
-const FOREIGN: [&str; 6] = ["QCMATRIX", "QSECTION", "CSECTION", "SOS", "INDICATORS", "LAZYCONS"];
+const FOREIGN: [&str; 6] = ["QCMATRIX", "QSECTION", "CSECTION", "SOS", "INDICATORS", "GENCONS"];
 
 pub(super) fn is_section(word: &str) -> bool {
     section(word).is_some()
@@ -101,16 +103,31 @@ struct Reader<'a> {
     priced: FxHashSet<Col>,
     /// The name of the vector that the section lists.
     vector: Option<&'a str>,
+    /// The first vector that is not the model's.
+    ignored: Option<&'a str>,
+    /// The right side of the objective, which is minus its constant.
+    offset: Option<f64>,
     /// The places in the triangle that are listed, each with the smaller column first.
     listed: FxHashSet<(Col, Col)>,
 }
 
 impl<'a> Reader<'a> {
     fn read(input: &'a Input, is_fixed: bool) -> Result<Self> {
-        let (program, objective, uses, sides, is_integer, priced, vector, listed) =
+        let (program, objective, uses, sides, is_integer, priced, vector, ignored, offset, listed) =
             Default::default();
-        let mut reader =
-            Self { input, program, objective, uses, sides, is_integer, priced, vector, listed };
+        let mut reader = Self {
+            input,
+            program,
+            objective,
+            uses,
+            sides,
+            is_integer,
+            priced,
+            vector,
+            ignored,
+            offset,
+            listed,
+        };
         let (mut current, mut fields) = (Section::Name, Vec::new());
         let mut lines = input.text.lines();
         while let Some(line) = lines.next() {
@@ -118,11 +135,17 @@ impl<'a> Reader<'a> {
             if is_comment(line) {
                 reader.check_comment(line)?;
                 // PuLP states the sense only here.
-                reader.program.maximizes |= line.trim_end() == "*SENSE:Maximize";
+                if let Some(sense) = line.strip_prefix("*SENSE:") {
+                    reader.program.maximises |= sense.trim_end() == "Maximize";
+                    reader.program.states_sense = true;
+                }
                 continue;
             }
             fields.clear();
-            fields.extend(line.split_whitespace().take_while(|&word| word != "$"));
+            let words = line.split_whitespace().enumerate();
+            fields.extend(
+                words.take_while(|&word| !reader.begins_comment(word)).map(|(_, word)| word),
+            );
             let Some(&first) = fields.first() else { continue };
             // A column or a vector may be called `RHS`, but then more follows on its line.
             let may_have_value =
@@ -160,6 +183,12 @@ impl<'a> Reader<'a> {
         Err(input.error_at(&input.text[input.text.len()..], "the file ends without `ENDATA`"))
     }
 
+    /// A dollar sign begins a comment where a line could end, unless it begins a name.
+    fn begins_comment(&self, (field, word): (usize, &str)) -> bool {
+        let is_name = || self.uses.contains_key(word) || self.program.variable_names.contains(word);
+        word == "$" || (field >= 2 && word.starts_with('$') && !is_name())
+    }
+
     /// The format's own comments begin with `*`. Other marks may as well begin a name.
     fn check_comment(&self, line: &str) -> Result<()> {
         if !line.starts_with('*')
@@ -185,7 +214,9 @@ impl<'a> Reader<'a> {
         match (section, fields) {
             (Section::Name, _) | (_, []) => {}
             (Section::Sense, [sense]) => match sense.to_ascii_uppercase().get(..3) {
-                Some(start @ ("MAX" | "MIN")) => self.program.maximizes = start == "MAX",
+                Some(start @ ("MAX" | "MIN")) => {
+                    (self.program.maximises, self.program.states_sense) = (start == "MAX", true);
+                }
                 _ => return Err(self.input.expected("`MAX` or `MIN`", sense)),
             },
             (Section::ObjectiveName, [name]) => self.objective = Some(name),
@@ -208,25 +239,7 @@ impl<'a> Reader<'a> {
                     }
                 }
             }
-            (Section::Rhs | Section::Ranges, [_, _, ..]) => {
-                for pair in self.without_vector(fields, fields.len() % 2 == 1)?.chunks(2) {
-                    let value = self.number(pair[1])?;
-                    let earlier = match self.use_of(pair[0])? {
-                        Use::Constraint(row) if section == Section::Rhs => {
-                            self.sides[row].rhs.replace(value)
-                        }
-                        Use::Constraint(row) => self.sides[row].range.replace(value),
-                        Use::Objective if value != 0.0 => {
-                            self.program.constant = Some(pair[1]);
-                            None
-                        }
-                        _ => None,
-                    };
-                    if earlier.is_some_and(|earlier| earlier != value) {
-                        return Err(self.repeated(fields[0], pair[0]));
-                    }
-                }
-            }
+            (Section::Rhs | Section::Ranges, [_, _, ..]) => self.sides(section, fields)?,
             (Section::Bounds, [kind, rest @ ..]) if matches!(rest.len(), 1..=3) => {
                 self.bound(kind, rest)?;
             }
@@ -242,6 +255,37 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Right sides or ranges. The model has the first vector of them. Some solvers take no notice of
+    /// the vectors' names, so a later one may only offer other values for rows that have one.
+    fn sides(&mut self, section: Section, fields: &[&'a str]) -> Result<()> {
+        let (name, pairs) = fields.split_at(fields.len() % 2);
+        let is_later = name.iter().any(|name| *self.vector.get_or_insert(name) != *name);
+        for pair in pairs.chunks(2) {
+            let value = self.number(pair[1])?;
+            let place = match self.use_of(pair[0])? {
+                Use::Constraint(row) if section == Section::Rhs => &mut self.sides[row].rhs,
+                Use::Constraint(row) => &mut self.sides[row].range,
+                Use::Objective if section == Section::Rhs => &mut self.offset,
+                _ => continue,
+            };
+            match *place {
+                None if is_later => return Err(self.second_vector(fields[0])),
+                None => *place = Some(value),
+                Some(earlier) if is_later || earlier == value => {}
+                Some(_) => return Err(self.repeated(fields[0], pair[0])),
+            }
+        }
+        self.ignored = self.ignored.or(is_later.then_some(fields[0]));
+        Ok(())
+    }
+
+    fn second_vector(&self, name: &str) -> Error {
+        self.input.error_at(
+            name,
+            format!("{} is a second vector in this section; keep one", quoted(name)),
+        )
     }
 
     fn row(&mut self, relation: &'a str, name: &'a str) -> Result<()> {
@@ -315,9 +359,7 @@ impl<'a> Reader<'a> {
         has_vector: bool,
     ) -> Result<&'f [&'a str]> {
         if has_vector && *self.vector.get_or_insert(fields[0]) != fields[0] {
-            let cause =
-                format!("{} is a second vector in this section; keep one", quoted(fields[0]));
-            return Err(self.input.error_at(fields[0], cause));
+            return Err(self.second_vector(fields[0]));
         }
         Ok(&fields[has_vector.into()..])
     }
@@ -345,6 +387,13 @@ impl<'a> Reader<'a> {
         {
             return Err(self.input.expected("the name of an `N` row", name));
         }
+        if let Some(name) = self.ignored {
+            self.input
+                .warn(format!("took the first vector of its section, and not {}", quoted(name)));
+        }
+        let (place, offset) =
+            (self.objective.unwrap_or(self.input.text), self.offset.unwrap_or(0.0));
+        self.program.add_constant(self.input, place, 0.0 - offset)?;
         let entries = &mut self.program.entries;
         entries.par_sort_by_key(|&(row, column, _)| (row, column));
         if let Some(&[(row, column, _), _]) =
@@ -360,7 +409,7 @@ impl<'a> Reader<'a> {
                 (b'L', _) | (b'E', Some(..0.0)) => (rhs - width, rhs),
                 _ => (rhs, rhs + width),
             };
-            Constraint { name, low, high }
+            Constraint { name, low, high, is_gone: false }
         };
         self.program.constraints = self.sides.iter().map(constraint).collect();
         Ok(self.program)

@@ -45,6 +45,15 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Takes a word above a single column of numbers as its header.
+    pub(in crate::formats) fn take_lone_header(&mut self) {
+        let first = self.sample.first().filter(|_| self.header.is_none() && self.width == 1);
+        if let Some(name) = first.map(|cells| cells[0]).filter(|cell| !is_number(cell.text)) {
+            self.header = Some(vec![name.name().into()]);
+            self.sample.remove(0);
+        }
+    }
+
     pub(in crate::formats) fn content(&self, column: usize) -> Content {
         let cells = || self.cells(column);
         let numbers = cells().filter(|cell| is_number(cell)).count();

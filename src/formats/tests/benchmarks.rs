@@ -186,10 +186,6 @@ fn the_public_instances_are_read_with_their_known_sizes() {
     for line in known.lines().skip(1) {
         let fields: Vec<&str> = line.split(',').collect();
         let result = read(&data.join(fields[0]), &ReadOptions::default(), &Run::unlimited());
-        if line.contains("MUST BE REFUSED") {
-            assert!(result.unwrap_err().to_string().contains("row `OB2`"));
-            continue;
-        }
         let problem = result.unwrap();
         let sizes = [problem.row_count(), problem.column_count(), problem.nonzero_count()];
         assert_eq!(problem.source.format, fields[1], "{line}");

@@ -57,7 +57,7 @@ fn written(problem: &Problem, format: Format) -> String {
 /// The cover file that lists every column.
 fn all_columns(problem: &Problem) -> String {
     let mut text = Vec::new();
-    write_cover(problem, &Col::range(problem.column_count()).collect::<Vec<_>>(), &mut text)
+    cover::write_cover(problem, &Col::range(problem.column_count()).collect::<Vec<_>>(), &mut text)
         .unwrap();
     String::from_utf8(text).unwrap()
 }

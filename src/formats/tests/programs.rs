@@ -107,25 +107,123 @@ fn the_model_decides_the_kind() {
     let message = read_with("-", model("min", "="), &cover).unwrap_err().to_string();
     assert!(message.contains("the model is a partition"), "{message}");
     for (sense, relation) in [("max", ">="), ("max", "="), ("min", "<=")] {
-        assert_refused("-", model(sense, relation), "column `a` has 1.0 in the objective");
+        let general = read_named("-", model(sense, relation));
+        assert_eq!((general.kind(), general.maximises()), (Kind::General, sense == "max"));
     }
+}
+
+/// The optimum of a program, or None if it has no solution.
+fn optimum(text: &str) -> Option<f64> {
+    crate::solve(&read_named("-", text), &crate::Settings::default()).unwrap().upper_bound
+}
+
+#[test]
+fn what_modelling_tools_add_is_understood() {
+    let fixed = ("Bounds", "Bounds\n k = 1");
+    for (text, edits, expected) in [
+        (LP, &[][..], Some(2.5)),
+        (LP, &[("a >= 1", "a >= 2")], None),
+        (LP, &[("a >= 1", "a + b >= 2")], Some(5.5)),
+        (LP, &[("a >= 1", "0.1 a + 0.1 b >= 0.2")], Some(5.5)),
+        (LP, &[("a >= 1", "b + b + a >= 1"), ("2.5 a", "4 a")], Some(3.0)),
+        (LP, &[("a >= 1", "2 a + b <= 1")], Some(3.0)),
+        (LP, &[("a >= 1", "2 a + b <= 1"), ("0 <= a <= 1", "a = 1")], None),
+        (LP, &[("a >= 1", "1 <= a + b <= 1.5"), ("2.5 a + 3 b", "- a - 2 b")], Some(-2.0)),
+        (LP, &[("a >= 1", "2 a + 2 b = 1")], None),
+        (LP, &[("a >= 1", "a + b >= 0")], Some(2.5)),
+        (LP, &[("a >= 1", "a = 0")], Some(3.0)),
+        (LP, &[("a >= 1", "a - b <= 0")], Some(3.0)),
+        (LP, &[("a >= 1", "3 a + 4 b >= 7.000000000000001")], Some(5.5)),
+        (LP, &[("0 <= a <= 1", "b = 1")], Some(5.5)),
+        (LP, &[("0 <= a <= 1", "a <= 0")], None),
+        (LP, &[("+ 3 b", "- 3 b + 7")], Some(6.5)),
+        (LP, &[("+ 3 b", "+ 3 b + 7 k"), fixed], Some(9.5)),
+        (LP, &[("a >= 1", "a + b + 0.3 k >= 2.3"), fixed], Some(5.5)),
+        (LP, &[("a >= 1", "k >= 2"), fixed], None),
+        (LP, &[("Bounds", "Lazy Constraints\n late: b >= 1\nBounds")], Some(5.5)),
+        (LP, &[(" b", " x[b-1]")], Some(2.5)),
+        (MPS, &[("BOUNDS", "RANGES\n R one 1\nBOUNDS")], Some(2.5)),
+        (MPS, &[("BOUNDS", " RHS cost 4 $minus the constant\nBOUNDS")], Some(-1.5)),
+        (MPS, &[("BOUNDS", " OTHER one 4\nBOUNDS")], Some(2.5)),
+        (MPS, &[("ROWS", "OBJSENSE MAX\nROWS")], Some(5.5)),
+    ] {
+        assert_eq!(optimum(&edited(text, edits)), expected, "{edits:?}");
+    }
+}
+
+/// Sites `a`, `b` and `c` cost 2, 2 and 3, and the three demands weigh 4, 5 and 6.
+const COVERAGE: &str = "\
+Maximize
+ 4 u + 5 v + 6 w
+Subject To
+ one: a + c - u >= 0
+ two: v - b - c <= 0
+ three: a + b - w >= 0
+ limit: 2 a + 2 b + 3 c <= 3
+Bounds
+ u <= 1
+ v <= 1
+ w <= 1
+Binary
+ a b c
+End
+";
+
+#[test]
+fn partial_cover_and_maximum_coverage_are_read_in_their_usual_forms() {
+    let partial = ("Maximize\n 4 u + 5 v + 6 w", "Minimize\n 2 a + 2 b + 3 c");
+    let limit = "2 a + 2 b + 3 c <= 3";
+    let slacks =
+        [("- u >= 0", "+ u >= 1"), ("v - b - c <= 0", "v + b + c >= 1"), ("- w >= 0", "+ w >= 1")];
+    for (edits, expected) in [
+        (vec![], 11.0),
+        (vec![(limit, "a + b + c = 2")], 15.0),
+        (vec![("- w", "- 2 w"), ("a b c", "a b c w")], 9.0),
+        (vec![("w <= 1", "w = 0")], 9.0),
+        (vec![("Bounds", " must: u = 1\nBounds")], 10.0),
+        (vec![partial, (limit, "4 u + 5 v + 6 w >= 12")], 4.0),
+        (vec![partial, (limit, "u + v + w >= 1.9")], 2.0),
+        ([&slacks[..], &[partial, (limit, "4 u + 5 v + 6 w <= 3")]].concat(), 4.0),
+        ([&slacks[..], &[("Maximize", "Minimize")]].concat(), 4.0),
+    ] {
+        let text = edited(COVERAGE, &edits);
+        assert_eq!(
+            (optimum(&text), read_named("-", &text).column_count()),
+            (Some(expected), 3),
+            "{edits:?}"
+        );
+    }
+    for (edit, cause) in [
+        (("- w", "- 2 w"), "column `w` is continuous, and may be a fraction"),
+        ((" w <= 1\n", ""), "column `w` is between 0 and inf"),
+        (("+ 6 w", "- 6 w"), "column `w` makes it a loss to cover its row"),
+        (
+            ("Bounds", " more: a + 2 b + 3 c >= 3\nBounds"),
+            "row `more` has weights, and so has row `limit`",
+        ),
+    ] {
+        assert_refused("-", edited(COVERAGE, &[edit]), cause);
+    }
+}
+
+#[test]
+fn a_program_that_has_lost_its_direction_is_not_taken_for_a_minimum() {
+    let text = "ROWS\n N obj\n L one\nCOLUMNS\n a obj 2 one 1\n b obj 3 one 1\nRHS\n R one 1\nBOUNDS\n BV B a\n BV B b\nENDATA";
+    assert_refused("-", text, "OBJSENSE MAX");
+    let packing = ReadOptions { kind: Some(Kind::Packing), ..Default::default() };
+    assert_eq!(read_with("-", text, &packing).unwrap().costs(), [2.0, 3.0]);
+    assert_eq!(optimum(&format!("OBJSENSE MIN\n{text}")), Some(0.0));
 }
 
 #[test]
 fn other_models_are_refused_at_the_first_row_or_column() {
     for (text, edit, cause) in [
-        (LP, ("a >= 1", "a >= 2"), "line 5: row `one` asks for at least 2"),
-        (LP, ("a >= 1", "a + a >= 1"), "row `one` asks for at least 0.5"),
-        (LP, ("a >= 1", "a + 2 b >= 1"), "row `one` has 1 for `a` and 2 for `b`"),
-        (LP, ("a >= 1", "1 <= a + b <= 2"), "row `one` asks for 1 to 2"),
-        (LP, ("a >= 1", "a = 1"), "line 6: row `two` is >= 1 and row `one` is = 1"),
+        (LP, ("a >= 1", "a + 2 b >= 2\n 3 a - b <= 2"), "row 2 has weights, and so has row `one`"),
+        (LP, ("a >= 1", "2 <= 2 a + 3 b <= 4"), "row `one` has weights, and limits on both sides"),
+        (LP, ("a >= 1", "a + c >= 2\nGeneral\n c\nSubject To"), "column `c` is between 0 and inf"),
         (LP, ("a >= 1", "a >= 1 - b"), "line 5: expected only a number on the right"),
         (LP, ("General\n a\n", ""), "column `a` is continuous"),
-        (LP, ("0 <= a <= 1", "b = 1"), "column `b` is between 1 and 1"),
-        (LP, ("0 <= a <= 1", "a <= 0"), "column `a` is between 0 and 0"),
         (LP, ("0 <= a <= 1", "a free"), "column `a` is between -inf and inf"),
-        (LP, ("+ 3 b", "- 3 b"), "column `b` has -3.0 in the objective"),
-        (LP, ("+ 3 b", "+ 3 b + 7"), "the objective has a constant"),
         (LP, ("a >= 1", "a + [ a * b ] >= 1"), "line 5: expected a linear row"),
         (LP, ("+ 3 b", "+ [ a ^ 3 ] / 2"), "line 3: expected a product"),
         (LP, ("+ 3 b", "+ [ a * c ] / 2"), "column `c` is continuous"),
@@ -136,9 +234,7 @@ fn other_models_are_refused_at_the_first_row_or_column() {
             ("End", "SOS\n s1: S1:: a:1 b:2\nEnd"),
             "line 14: expected a section of a linear model",
         ),
-        (MPS, ("BOUNDS", "RANGES\n R one 1\nBOUNDS"), "line 5: row `one` asks for 1 to 2"),
-        (MPS, ("BOUNDS", " RHS cost 4\nBOUNDS"), "the objective has a constant"),
-        (MPS, ("BOUNDS", " OTHER one 4\nBOUNDS"), "second vector"),
+        (MPS, ("BOUNDS", " OTHER cost 4\nBOUNDS"), "second vector"),
         (MPS, ("a         two", "a         six"), "line 10: expected a row declared in ROWS"),
         (MPS, ("    M2", "#c cost 1 one 1\n    M2"), "line 12: `#c` may begin a comment or be a"),
         (MPS, ("BOUNDS", "# two -4\nBOUNDS"), "line 15: `#` may begin a comment"),
@@ -149,7 +245,6 @@ fn other_models_are_refused_at_the_first_row_or_column() {
         (MPS, (" L  two", " L  one"), "declared twice"),
         (MPS, ("2.5", "nan"), "line 9: expected a number"),
         (MPS, ("2.5", "inf"), "column `a` has inf"),
-        (MPS, ("ROWS", "OBJSENSE MAX\nROWS"), "a maximised cover"),
         (MPS, (" UP", " SC"), "line 16: expected a bound of a binary"),
         (
             MPS,

@@ -3,10 +3,10 @@
 use ndarray::ArrayView2;
 
 use crate::files::check_size;
-use crate::formats::points_from_array;
+use crate::formats::{ReadOptions, asked, points_from_array};
 use crate::model::{
-    Col, ColumnNames, Error, GraphProblem, Interrupt, Kind, MAX_COST, Noun, Problem, Quadratic,
-    Radius, Result, Row, Space, Terms,
+    Builder, Col, ColumnNames, Error, GraphProblem, Interrupt, Kind, Noun, Problem, Radius, Result,
+    Row, Run, Sense, Space, Terms,
 };
 
 /// The coordinates of points, one point after another.
@@ -195,50 +195,62 @@ pub type Entries<'a> = (&'a [u32], &'a [u32], &'a [f64]);
 ///
 /// If a cost or an index is out of range, or a sum would be rounded.
 pub fn changed(
-    mut problem: Problem,
+    problem: Problem,
     kind: Option<Kind>,
     costs: Option<&[f64]>,
     quadratic: Option<Entries>,
     names: Option<(Vec<String>, Vec<String>)>,
 ) -> Result<Problem> {
-    let count = problem.column_count();
-    if let Some((rows, columns)) = names {
-        if ![0, problem.row_count()].contains(&rows.len()) || ![0, count].contains(&columns.len()) {
-            return Err(Error::input("names", "there is not one for each row and column"));
-        }
-        problem = problem.with_names(rows, columns);
-    }
-    if let Some(costs) = costs {
-        if costs.len() != count {
-            let cause = format!("there are {} for {count} columns", costs.len());
-            return Err(Error::input("costs", cause));
-        }
-        if let Some(at) = costs.iter().position(|cost| !(0.0..=MAX_COST).contains(cost)) {
-            let cause = format!("[{at}] is {:?}, not between 0 and {MAX_COST:e}", costs[at]);
-            return Err(Error::input("costs", cause));
-        }
-        // Adding zero turns -0 into 0.
-        problem = problem.with_costs(costs.iter().map(|cost| cost + 0.0).collect());
-    }
-    if let Some((rows, columns, values)) = quadratic {
-        check_size("quadratic", 0.0, count as f64, 4.0 * values.len() as f64)?;
-        let entries = rows.iter().zip(columns).zip(values).map(|((&i, &j), &value)| {
-            let cause = if i.max(j) as usize >= count {
-                format!("[{i}, {j}] is outside {count} by {count}")
-            } else if (-MAX_COST..=MAX_COST).contains(&value) {
-                return Ok((Col(i), Col(j), value));
-            } else {
-                format!("[{i}, {j}] is {value:?}, not between -{MAX_COST:e} and {MAX_COST:e}")
-            };
-            Err(Error::input("quadratic", cause))
-        });
-        let mut entries: Vec<_> = entries.collect::<Result<_>>()?;
-        if let Some((Col(i), Col(j))) = Quadratic::lossy_repeat(&mut entries) {
-            let cause = format!("the sum of the entries at [{i}, {j}] would be rounded");
-            return Err(Error::input("quadratic", cause));
-        }
-        problem = problem.with_quadratic(Quadratic::new(count, entries));
-    }
-    let kind = kind.unwrap_or(problem.kind());
-    Ok(problem.with_kind(kind))
+    let count = quadratic.map_or(0, |(_, _, values)| values.len());
+    check_size("quadratic", 0.0, problem.column_count() as f64, 4.0 * count as f64)?;
+    let entries = quadratic.map(|(rows, columns, values)| {
+        rows.iter().zip(columns).zip(values).map(|((&i, &j), &value)| (i, j, value)).collect()
+    });
+    let [rows, columns] = <[_; 2]>::from(names.unwrap_or_default())
+        .map(|names| Some(names).filter(|names| !names.is_empty()));
+    (problem.edit().maybe(kind, Builder::kind))
+        .maybe(costs.map(<[f64]>::to_vec), Builder::costs)
+        .maybe(entries, Builder::quadratic)
+        .maybe(rows, Builder::row_names)
+        .maybe(columns, Builder::column_names)
+        .build()
+}
+
+/// More changes, each named as the method of [`Builder`] that makes it.
+#[derive(Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Edits {
+    columns: Vec<(f64, Vec<u32>)>,
+    column_names: Option<Vec<String>>,
+    require: Vec<u32>,
+    forbid: Vec<u32>,
+    senses: Option<Vec<Sense>>,
+    demands: Option<Vec<u32>>,
+    weights: Option<Vec<f64>>,
+    side_row: Option<(Vec<f64>, Sense, f64)>,
+    constant: Option<f64>,
+    maximise: Option<bool>,
+}
+
+/// `problem` with the `edits` made, and then with what `options` ask of it.
+///
+/// # Errors
+///
+/// As [`Builder::build`], or if a file of the options does not fit.
+pub fn edited(problem: Problem, edits: Edits, options: &ReadOptions) -> Result<Problem> {
+    let add = |builder: Builder, (cost, rows)| builder.add_column(cost, rows);
+    let problem = (edits.columns.into_iter().fold(problem.edit(), add))
+        .require(edits.require)
+        .forbid(edits.forbid)
+        .maybe(edits.column_names, Builder::column_names)
+        .maybe(edits.senses, Builder::senses)
+        .maybe(edits.demands, Builder::demands)
+        .maybe(edits.weights, Builder::weights)
+        .maybe(edits.side_row, |builder, (weights, sense, rhs)| {
+            builder.side_row(weights, sense, rhs)
+        })
+        .maybe(edits.constant, Builder::constant)
+        .maybe(edits.maximise, Builder::maximises)
+        .build()?;
+    asked(problem, options, &Run::unlimited())
 }

@@ -4,7 +4,7 @@ use sha2::{Digest, Sha256};
 
 use crate::certify::instance_hash;
 use crate::generate::is_spec;
-use crate::model::{ColumnNames, Problem};
+use crate::model::{ColumnNames, Problem, Row};
 
 /// The starts and indices that [`from_rows`](super::from_rows) takes.
 #[must_use]
@@ -58,10 +58,12 @@ pub fn is_float32(problem: &Problem) -> bool {
     problem.source.is_float32
 }
 
-/// What the input calls each row.
+/// What the input calls each row. Points are numbered from 1.
 #[must_use]
 pub fn row_names(problem: &Problem) -> Vec<String> {
-    problem.rows().keys().map(|row| problem.row_name(row)).collect()
+    let name =
+        |row: Row| if has_lines(problem) { (row.0 + 1).to_string() } else { problem.row_name(row) };
+    problem.rows().keys().map(name).collect()
 }
 
 /// Tells one content of a file from another. `None` for a spec, which always means the same.
@@ -81,11 +83,16 @@ pub fn source(problem: &Problem) -> (&str, &[String]) {
     (&problem.source.name, &problem.source.warnings)
 }
 
-/// Each column's cost less the `multipliers` of its rows. Empty unless each row has a multiplier.
+/// The sense, the demand and the weight of each row.
 #[must_use]
-pub fn reduced_costs(problem: &Problem, multipliers: &[f64]) -> Vec<f64> {
-    if multipliers.len() != problem.row_count() {
-        return Vec::new();
-    }
-    problem.columns().keys().map(|column| problem.reduced_cost(column, multipliers)).collect()
+pub fn demands(problem: &Problem) -> (Vec<&'static str>, Vec<u32>, Vec<f64>) {
+    let row =
+        |row| (problem.demand(row).sense.symbol(), problem.demand(row).count, problem.weight(row));
+    problem.rows().keys().map(row).collect()
+}
+
+/// Whether the columns are lines through points.
+#[must_use]
+pub fn has_lines(problem: &Problem) -> bool {
+    problem.points().is_some()
 }

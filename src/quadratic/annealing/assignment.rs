@@ -127,7 +127,7 @@ impl<'a> Assignment<'a> {
     }
 
     pub(super) fn is_feasible(&self) -> bool {
-        self.uncovered.items.is_empty() || self.problem.kind().allows(0)
+        self.uncovered.items.is_empty() || self.problem.kind().demand().allows(0)
     }
 
     pub(super) fn flip(&mut self, column: Col) {

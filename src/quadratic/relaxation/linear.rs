@@ -12,7 +12,7 @@ use crate::certify::quadratic::{Factor, Literal, Node, Term};
 use crate::device::linear::ProgramBuilder;
 use crate::device::{Device, Estimate};
 use crate::lower::ascent::drive;
-use crate::model::{Col, Id, Kind, Result, Row, Run};
+use crate::model::{Col, Id, Result, Row, Run, Sense};
 
 /// Further pairs are left to the remainder.
 const MAX_PAIRS: usize = 4_000_000;
@@ -213,10 +213,10 @@ impl Variables {
                 let [costing, gaining] = std::mem::take(&mut tallies[row]);
                 let is_own = problem.columns()[column].binary_search(&row).is_ok();
                 // Each as the value of the literal, and the sign of the weight.
-                let (down, up) = match problem.kind() {
-                    Kind::Cover => ((false, 1), (true, 1)),
-                    Kind::Partition => ((true, -1), (true, 1)),
-                    Kind::Packing => ((true, 1), (false, 1)),
+                let (down, up) = match problem.kind().demand().sense {
+                    Sense::AtLeast => ((false, 1), (true, 1)),
+                    Sense::Exactly => ((true, -1), (true, 1)),
+                    Sense::AtMost => ((true, 1), (false, 1)),
                 };
                 let holds_down = gaining + usize::from(is_own && down.0) >= 2 && gaining > 0;
                 let holds_up = costing == lengths[row];

@@ -30,9 +30,10 @@ impl BitsetSearch {
             return false;
         }
         // Rounding must not make this too few. One too many only costs time.
-        let slack =
-            (sub.path.len() + 4) as f64 * f64::EPSILON * (space.incumbent.cutoff + sub.paid);
-        let most = ((space.incumbent.cutoff - sub.paid + slack) / cost) as usize;
+        let slack = (sub.path.len() + 4) as f64
+            * f64::EPSILON
+            * (space.incumbent.cutoff.abs() + sub.paid.size);
+        let most = ((space.incumbent.cutoff - sub.paid.sum + slack) / cost) as usize;
         let mut most = most.min(problem.column_count());
         let method: Method = if few::suits(problem, most) {
             few::cover

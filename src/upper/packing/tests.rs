@@ -10,7 +10,7 @@ fn packing(cover: Problem) -> Problem {
 }
 
 fn searched(problem: &Problem) -> Vec<Col> {
-    let (board, cpu) = (Board::new(problem, None, 0.0), Cpu::detect());
+    let (board, cpu) = (Board::new(problem), Cpu::detect());
     let context = Context::new(&board, &cpu, Run::unlimited());
     crate::lower::lp_bound(&context, 1e-4).unwrap();
     search(&context, false);

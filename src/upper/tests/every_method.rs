@@ -48,7 +48,7 @@ fn bounds_enclose_the_optimum_and_certificates_hold() {
     for (seed, problem) in (0..12).flat_map(|seed| instances(seed).map(move |one| (seed, one))) {
         let (kind, minimised) = (problem.kind(), problem.minimised());
         let optimum =
-            samples::optimum(&minimised).map_or(f64::INFINITY, |cost| kind.oriented(cost));
+            samples::optimum(&minimised).map_or(f64::INFINITY, |cost| problem.oriented(cost));
         let check = |lower: &str, upper: &str| {
             let case = format!("--lower {lower} --upper {upper}, seed {seed}: {problem:?}");
             let report = bound(&problem, lower, upper).expect(&case);
@@ -87,7 +87,7 @@ fn what_a_method_cannot_do_is_refused_with_the_cause() {
         (&matrix, "greedy:score=best", "choose ratio, cost, log, k-log, k-ln"),
         (&matrix, "greedy:iterations=2", "needs `score=random`"),
         (&matrix, "iterative-rounding:alpha=nan", "at least 1"),
-        (&matrix, "lp-rounding:rule=d-1", "only to point covers"),
+        (&matrix, "lp-rounding:rule=d-1", "only to plain point covers"),
         (&matrix, "lp-rounding:threshold=0", "above 0"),
         (&matrix, "lp-rounding:rule=dr,threshold=0.5", "needs `rule=threshold`"),
         (&matrix, "primal-dual:window=0", "window=0"),

@@ -99,7 +99,7 @@ fn primal_dual_is_within_the_longest_row_under_any_rules() {
 }
 
 fn on_cpu<T>(problem: &Problem, work: impl FnOnce(&Context) -> T) -> T {
-    work(&Context::new(&Board::new(problem, None, 0.0), &Cpu::detect(), Run::unlimited()))
+    work(&Context::new(&Board::new(problem), &Cpu::detect(), Run::unlimited()))
 }
 
 fn rounded(case: &Case, rule: Rule) -> Vec<Col> {

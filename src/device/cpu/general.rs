@@ -1,0 +1,78 @@
+//! A general standard form in the sliced layout. Only PDHG runs on it.
+
+use fearless_simd::prelude::*;
+
+use super::layout::{Group, Layout};
+use super::pdhg::{CpuPdhg, Form};
+use super::resident::Resident;
+use super::shards::scattered;
+use super::simd::{Block, Lanes};
+use super::sliced::SlicedLayout;
+use crate::device::layout::{ScaledSide, limits};
+use crate::device::matrix::only_pdhg;
+use crate::device::{Ascent, Iterate, Matrix, MaxSum, Pdhg, Rounding, Schedule};
+use crate::model::{Col, Id, Result, Row};
+
+pub(super) struct GeneralMatrix<'a> {
+    matrix: Resident<'a, SlicedLayout>,
+    side: ScaledSide,
+    /// The step of each column, and its weight in the side row.
+    columns: [Vec<Block>; 2],
+    /// The [`limits`] of each row.
+    rows: [Vec<Block>; 3],
+}
+
+impl<'a> GeneralMatrix<'a> {
+    pub(super) fn new(matrix: Resident<'a, SlicedLayout>) -> Self {
+        let Resident { problem, layout, .. } = &matrix;
+        let side = ScaledSide::of(problem);
+        let steps = matrix.by_column(0.0, |column| side.length(problem, column).recip());
+        let columns = [steps, matrix.by_column(0.0, |column| side.weight(column))];
+        let rows = [0, 1, 2].map(|part| {
+            let place =
+                |row| (layout.row_slot(Row::new(row)), limits(problem, Row::new(row))[part]);
+            scattered(layout.row_blocks(), 0.0, problem.row_count(), &place)
+        });
+        Self { matrix, side, columns, rows }
+    }
+}
+
+impl Form for &GeneralMatrix<'_> {
+    const IS_GENERAL: bool = true;
+
+    #[inline(always)]
+    fn columns<S: Simd>(self, group: Group<S>, side_multiplier: f32) -> (Group<S>, Lanes<S>) {
+        let ([steps, weights], simd) = (&self.columns, group.sum.simd);
+        let (reciprocal, weight) =
+            (steps[group.block].sweep_load(simd), weights[group.block].sweep_load(simd));
+        (Group { sum: group.sum + weight * side_multiplier, reciprocal, ..group }, weight)
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd>(self, simd: S, block: usize) -> [Lanes<S>; 3] {
+        let [rhs, least, most] = &self.rows;
+        [rhs[block].sweep_load(simd), least[block].sweep_load(simd), most[block].sweep_load(simd)]
+    }
+}
+
+impl Matrix for GeneralMatrix<'_> {
+    fn pdhg(&self, start: Option<&Iterate>) -> Result<Box<dyn Pdhg + '_>> {
+        Ok(Box::new(CpuPdhg::new(&self.matrix, (self, &self.side), start)))
+    }
+
+    fn subgradient(&self, _: &[f64], _: Schedule) -> Result<Box<dyn Ascent + '_>> {
+        Err(only_pdhg())
+    }
+
+    fn rounding(&self, _: &[f64]) -> Result<Box<dyn Rounding + '_>> {
+        Err(only_pdhg())
+    }
+
+    fn max_sum(&self) -> Result<Box<dyn MaxSum + '_>> {
+        Err(only_pdhg())
+    }
+
+    fn repair(&self, _: &[Col], _: &[u32]) -> Result<Vec<Col>> {
+        Err(only_pdhg())
+    }
+}
