@@ -4,6 +4,7 @@
 // pyo3 passes arguments by value.
 #![allow(clippy::needless_pass_by_value)]
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
@@ -159,6 +160,33 @@ impl Problem {
             None => None,
         };
         build(py, || arrays::changed((*self.0).clone(), kind, costs, entries, names))
+    }
+
+    /// `edits` and `options` are JSON.
+    fn edited(&self, py: Python, edits: &str, options: &str) -> PyResult<Self> {
+        let (edits, options) = (named(edits)?, named(options)?);
+        build(py, || arrays::edited((*self.0).clone(), edits, &options))
+    }
+
+    fn write(&self, py: Python, path: PathBuf, format: Option<&str>) -> PyResult<()> {
+        let format = format.map(str::parse).transpose().map_err(exception)?;
+        call(py, || on_own_threads(None, || tightcover::write(&self.0, path, format)))
+    }
+
+    fn maximises(&self) -> bool {
+        self.0.maximises()
+    }
+
+    fn has_lines(&self) -> bool {
+        arrays::has_lines(&self.0)
+    }
+
+    fn demands<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (Vec<&'static str>, Array<'py, u32>, Array<'py, f64>) {
+        let (senses, demands, weights) = arrays::demands(&self.0);
+        (senses, demands.into_pyarray(py), weights.into_pyarray(py))
     }
 
     fn source(&self) -> (&str, Vec<String>) {

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use serde_json::json;
-use tightcover::internal::{Job, arrays, on_own_threads};
+use tightcover::Settings;
+use tightcover::internal::{Job, on_own_threads};
 
 use crate::call::{Watch, call, named};
 use crate::problem::{Array, Problem};
@@ -23,8 +24,16 @@ pub(crate) enum Instance {
     Named(String),
 }
 
+#[derive(FromPyObject)]
+pub(crate) enum Start {
+    File(PathBuf),
+    /// A cover, multipliers, that of the side row, and fractions.
+    Given(Option<Vec<u32>>, Vec<f64>, f64, Vec<f32>),
+}
+
 /// `settings` and `reading` are keyword arguments as JSON.
 #[pyfunction]
+#[pyo3(signature = (instance, solve, settings, reading, watch, start = None))]
 pub(crate) fn run(
     py: Python,
     instance: Instance,
@@ -32,16 +41,29 @@ pub(crate) fn run(
     settings: &str,
     reading: &str,
     watch: &Watch,
+    start: Option<Start>,
 ) -> PyResult<Report> {
-    let (mut settings, reading) = (named(settings)?, named(reading)?);
+    let (mut settings, reading): (Settings, _) = (named(settings)?, named(reading)?);
+    let mut file = None;
+    match start {
+        Some(Start::File(path)) => file = Some(path),
+        Some(Start::Given(cover, multipliers, side, fractional)) => {
+            let own = &mut settings.start;
+            (own.cover, own.multipliers, own.side_multiplier, own.fractional) =
+                (cover, multipliers, side, fractional);
+        }
+        None => {}
+    }
     call(py, || {
         watch.follow(&mut settings);
-        let job = Job::start(&settings)?;
-        let problem = match instance {
+        let mut job = Job::start(&settings)?;
+        let problem: Arc<_> = match instance {
             Instance::Built(problem) => Arc::clone(&problem.get().0),
             Instance::Named(name) => job.read(&name, &reading)?.into(),
         };
-        let report = if solve { job.solve(&problem) } else { job.bound(&problem) }?;
+        let warnings = file.map(|path| job.begin_from_file(&problem, &path)).transpose()?;
+        let mut report = if solve { job.solve(&problem) } else { job.bound(&problem) }?;
+        report.warnings.extend(warnings.into_iter().flatten());
         Ok(Report { report, problem })
     })
 }
@@ -71,8 +93,15 @@ impl Report {
     }
 
     fn reduced_costs<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        py.detach(|| arrays::reduced_costs(&self.problem, &self.report.multipliers))
-            .into_pyarray(py)
+        py.detach(|| self.report.reduced_costs(&self.problem)).into_pyarray(py)
+    }
+
+    fn side_multiplier(&self) -> Option<f64> {
+        self.report.side_multiplier
+    }
+
+    fn fractional<'py>(&self, py: Python<'py>) -> Option<Array<'py, f32>> {
+        Some(PyArray1::from_slice(py, self.report.fractional.as_ref()?))
     }
 
     fn write_certificate(&self, py: Python, path: PathBuf) -> PyResult<()> {

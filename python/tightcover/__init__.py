@@ -5,7 +5,8 @@
 >>> result.lower_bound, result.upper_bound, result.status
 (900.0, 900.0, 'optimal')
 
-A row is a thing to cover, and a column is a set. Pictures are in `tightcover.plot`.
+A row is a thing to cover, and a column is a set. Pictures are in `tightcover.plot`, and a solver
+for PuLP is in `tightcover.pulp`.
 """
 
 from importlib import import_module
@@ -24,11 +25,12 @@ from ._sweep import sweep
 
 if TYPE_CHECKING:
     from . import plot as plot
+    from . import pulp as pulp
 else:
 
     def __getattr__(name):
-        if name == "plot":
-            return import_module(".plot", __name__)
+        if name in ("plot", "pulp"):
+            return import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

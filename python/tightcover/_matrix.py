@@ -34,7 +34,7 @@ def matrix(
     Args:
         a: The table of 0 and 1, or of False and True: dense, scipy sparse, or a DataFrame of either
             kind. A DataFrame's index labels its rows, or else a first column of names does.
-        costs: c, with a number from 0 up for each column. By default they are all 1. A Series or a
+        costs: c, with a number for each column. By default they are all 1. A Series or a
             dict goes by its labels, which must be those of the columns.
         quadratic: D, columns by columns, sparse or dense. It need not be symmetric or convex. A
             DataFrame goes by its labels.

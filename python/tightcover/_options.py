@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args
 
 if TYPE_CHECKING:
@@ -26,6 +26,28 @@ class Reading(TypedDict, total=False):
     radius: float | None
     sites: Path | None
     graph: GraphProblem | None
+    demand: Any
+    require: Any
+    forbid: Any
+    coverage: float | str | None
+    budget: float | None
+    costs: Any
+    rows: Any
+
+
+# The keywords that any instance takes, and those of them that may be a file.
+MODEL = ("demand", "require", "forbid", "coverage", "budget", "costs", "rows")
+FILES = ("require", "forbid", "costs", "rows")
+
+
+def in_memory(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the keywords that are data, and no flag's value."""
+    flags: dict[str, Any] = {"demand": numbers.Real} | dict.fromkeys(FILES, str | os.PathLike)
+    return {
+        name: given[name]
+        for name, kind in flags.items()
+        if given.get(name) is not None and not isinstance(given[name], kind)
+    }
 
 
 def reading(**given: Unpack[Reading]) -> dict[str, Any]:
@@ -36,9 +58,15 @@ def reading(**given: Unpack[Reading]) -> dict[str, Any]:
     if (columns := given.get("columns")) is not None:
         listed = columns.split(",") if isinstance(columns, str) else columns
         given["columns"] = [str(column) for column in listed] or None
-    if (sites := given.get("sites")) is not None:
-        given["sites"] = word(sites)
-    return _plain({**given, "transpose": bool(given.get("transpose")) or None})
+    for name in in_memory(given):
+        raise TypeError(f"{name} must be {'a number' if name == 'demand' else 'a path'} here")
+    plain: dict[str, Any] = {**given, "transpose": bool(given.get("transpose")) or None}
+    plain |= {name: word(plain[name]) for name in ("sites", *FILES) if plain.get(name) is not None}
+    if (demand := plain.get("demand")) is not None:
+        if not (1 <= demand < 2**32 and demand == int(demand)):
+            raise ValueError(f"demand must be a whole number from 1, not {demand!r}")
+        plain["demand"] = int(demand)
+    return _plain(plain)
 
 
 def settings(**given: object) -> dict[str, Any]:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import json
+import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from functools import cached_property, partial, reduce
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _labels, _native, _options
+from . import _arrays, _labels, _model, _native, _options
 from ._labels import Labels
 from ._options import GraphProblem, Kind, Path
 from ._watch import watched
@@ -78,9 +79,18 @@ class Problem:
         return self._built.reading()
 
     @property
-    def problem(self) -> Kind:
-        """Whether each row is to be covered at least, exactly or at most once."""
+    def problem(self) -> Kind | Literal["general"]:
+        """Whether each row is to be covered at least, exactly or at most once, or more is asked."""
         return cast(Kind, self._built.kind())
+
+    @property
+    def maximises(self) -> bool:
+        """Whether the greatest objective is wanted, as of a packing or under a budget."""
+        return self._built.maximises()
+
+    @property
+    def _has_lines(self) -> bool:
+        return self._built.has_lines()
 
     @property
     def rows(self) -> int:
@@ -172,16 +182,107 @@ class Problem:
     def replace(
         self,
         *,
-        costs: Costs | None = None,
+        costs: Costs | Path | None = None,
         quadratic: Matrix | None = None,
         problem: Kind | None = None,
+        demand: Any = None,
+        require: Any = None,
+        forbid: Any = None,
+        coverage: float | str | None = None,
+        budget: float | None = None,
+        rows: Any = None,
+        weights: Costs | None = None,
+        senses: Any = None,
+        side_row: tuple[Costs, str, float] | None = None,
+        constant: float | None = None,
+        maximise: bool | None = None,
     ) -> Problem:
-        """The same matrix with other costs, or as another problem. The arguments are `matrix`'s.
+        """The same matrix with other costs, or with another question asked of it.
 
-        The labels of a Series, a dict or a DataFrame must be the `column_names()`, or for lines
-        the index of `lines()`, in any order.
+        The labels of a Series, a dict or a DataFrame must be the `column_names()` or `row_names()`,
+        or for lines the index of `lines()`, in any order. A path is read as by its flag.
+
+        Args:
+            costs: As for `matrix`, like `quadratic` and `problem`.
+            demand: How many different columns are to cover every row, or each.
+            require: Columns that every cover has: names, truth values, or some of `lines()`.
+            forbid: Columns that no cover has.
+            coverage: Ask for the cheapest columns that cover this share of the rows' weight, such
+                as 0.95 or "95%".
+            budget: Ask for the most weight that columns of at most this cost can cover.
+            rows: A DataFrame with a column `demand` or `weight`, or both.
+            weights: What each row counts for towards a coverage or under a budget.
+            senses: ">=", "=" or "<=", for every row or for each.
+            side_row: A weight for each column, a sense, and a right side.
+            constant: A constant in the objective.
+            maximise: Whether the greatest sum of costs is wanted.
         """
-        return self._changed(self._origin, costs, quadratic, problem)
+        asked: dict[str, Any] = {
+            "demand": demand,
+            "require": require,
+            "forbid": forbid,
+            "rows": rows,
+        }
+        asked |= {"costs": costs, "coverage": coverage, "budget": budget}
+        data = _options.in_memory(asked)
+        options = _options.reading(**{name: asked[name] for name in asked.keys() - data.keys()})
+        changed = self._changed(self._origin, data.pop("costs", None), quadratic, problem)
+        data |= {"weights": weights, "senses": senses, "side_row": side_row}
+        data |= {"constant": constant, "maximise": maximise}
+        given = {name: value for name, value in data.items() if value is not None}
+        edits = _model.edits(changed, given)
+        if "demands" in edits and "demand" in options:
+            raise ValueError("give a demand, or a table of rows that has demands, not both")
+        return changed._edited(edits, options, changed._origin)
+
+    def add_columns(
+        self,
+        columns: Iterable[Iterable[Any]] | Mapping[Any, Iterable[Any]],
+        costs: ArrayLike | None = None,
+    ) -> Problem:
+        """The same instance with more columns after its own.
+
+        Args:
+            columns: For each, the `row_names()` of the rows that it covers. A dict also names them.
+            costs: One for each, in their order. By default they are 1.
+        """
+        lists = list(columns.values() if isinstance(columns, Mapping) else columns)
+        prices = np.ones(len(lists)) if costs is None else _arrays.floats("costs", costs)
+        if len(prices) != len(lists):
+            raise ValueError(f"costs: there are {len(prices)} for {len(lists)} columns")
+        covered = [_model.rows_of("columns", self, rows) for rows in lists]
+        edits: dict[str, Any] = {"columns": list(zip(prices.tolist(), covered, strict=True))}
+        origin = self._origin and replace(self._origin, dtypes=())
+        if isinstance(columns, Mapping) or (origin and origin.columns is not None):
+            numbers = range(self.columns, self.columns + len(lists))
+            own = range(self.columns) if self._has_lines else self.column_names()
+            labels = _labels.objects(
+                [*own, *(columns if isinstance(columns, Mapping) else numbers)]
+            )
+            if len(set(labels)) < len(labels):
+                raise ValueError("columns: give the new ones names that no other has, in a dict")
+            edits["column_names"] = _labels.texts(labels)
+            origin = origin and replace(origin, columns=labels)
+        return self._edited(edits, {}, origin)
+
+    def write(self, path: Path, format: str | None = None) -> None:
+        """Writes the instance as `convert` does, in the `format` or by the name of `path`."""
+        self._built.write(os.path.expanduser(path), format)
+
+    def _edited(
+        self, edits: dict[str, Any], options: dict[str, Any], origin: Origin | None
+    ) -> Problem:
+        if not edits and not options:
+            return self
+        step = json.dumps(edits, allow_nan=False), json.dumps(options)
+        # A long chain of additions must not become a deep one.
+        recipe = self._recipe
+        is_edited = isinstance(recipe, partial) and recipe.func is _edited
+        first, steps = cast("partial[Any]", recipe).args if is_edited else (recipe, ())
+        built = self._built.edited(*step)
+        for assumption in built.source()[1][len(self._built.source()[1]) :]:
+            warnings.warn(assumption, stacklevel=3)
+        return Problem(partial(_edited, first, (*steps, step)), built, origin)
 
     def _changed(
         self, origin: Origin | None, costs: Any, quadratic: Any, problem: Kind | None
@@ -268,6 +369,10 @@ def _changed(recipe: Recipe, changes: Any) -> _native.Problem:
     return recipe().changed(*_aligned(changes))
 
 
+def _edited(recipe: Recipe, steps: tuple[tuple[str, str], ...]) -> _native.Problem:
+    return reduce(lambda built, step: built.edited(*step), steps, recipe())
+
+
 def _same(recipe: Recipe, fingerprint: bytes) -> _native.Problem:
     built = recipe()
     if built.fingerprint() != fingerprint:
@@ -321,6 +426,7 @@ def read(
     radius: float | None = None,
     sites: Path | None = None,
     graph: GraphProblem | None = None,
+    **model: Any,
 ) -> Problem:
     """Reads a file, or generates a spec such as "grid:120^3,p=0.4,seed=1".
 
@@ -334,7 +440,9 @@ def read(
             nearer: in kilometres, for latitude and longitude.
         sites: A file with the coordinates of the sites. By default they are the demands.
         graph: "vertex-cover" or "domination": what to find in a graph.
+        **model: The keywords of `Problem.replace`, such as `demand`, `require` or `budget`.
     """
+    are_flags = model.keys() <= set(_options.MODEL) and not _options.in_memory(model)
     recipe = recipe_for(
         _options.word(instance),
         _options.reading(
@@ -345,9 +453,10 @@ def read(
             radius=radius,
             sites=sites,
             graph=graph,
+            **(model if are_flags else {}),
         ),
     )
     built = recipe()
     for assumption in built.source()[1]:
         warnings.warn(assumption, stacklevel=2)
-    return Problem(recipe, built)
+    return Problem(recipe, built).replace(**({} if are_flags else model))

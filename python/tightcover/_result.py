@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
@@ -30,7 +31,8 @@ class Progress(TypedDict):
 class Result:
     """The fields of the command's JSON report, and the arrays behind them.
 
-    For a packing the roles swap: the solution gives `lower_bound`, the relaxation `upper_bound`.
+    Where it `maximises`, as a packing or a budget does, the roles swap: the solution gives
+    `lower_bound`, and the relaxation `upper_bound`.
 
     Attributes:
         reading: The question that was answered, in the input's own terms.
@@ -46,13 +48,18 @@ class Result:
         cover: The chosen columns, ascending and from 0, or None if there is no cover.
         multipliers: One for each row of the input.
         reduced_costs: Each column's cost less the multipliers of its rows.
+        side_multiplier: That of the side row, if there is one.
+        fractional: A fraction of each column that about solves the LP, where one was solved.
+        uncoverable_rows: The rows that cannot have their demand, where that rules every cover out.
+        infeasibility: Why there is no cover, in words, where single rows show that.
         source: The instance.
     """
 
     instance: str
     format: str
-    reading: str
-    problem: Kind
+    reading: str = ""
+    problem: Kind | Literal["general"]
+    maximises: bool = False
     rows: int
     columns: int
     nonzeros: int
@@ -63,8 +70,10 @@ class Result:
     ratio: float | None
     gap: float | None
     uncoverable_row: str | None = None
+    uncoverable_rows: Sequence[str] = ()
+    infeasibility: str | None = None
     seconds: float
-    device_seconds: float
+    device_seconds: float = 0.0
     device: str
     threads: int
     seed: int
@@ -77,6 +86,8 @@ class Result:
     cover: NDArray[np.int64] | None
     multipliers: NDArray[np.float64]
     reduced_costs: NDArray[np.float64]
+    side_multiplier: float | None = None
+    fractional: NDArray[np.float32] | None = None
     source: Problem
     _json: str
     _report: _native.Report | None
@@ -103,6 +114,39 @@ class Result:
         """The lines of a point cover, each with the coordinate of its free axis missing."""
         return self.source.lines().iloc[self._cover()]
 
+    def row_table(self) -> pd.DataFrame:
+        """Each row's `demand`, `weight`, `times_covered` and `multiplier`, by its name or point."""
+        import pandas as pd
+
+        source, times = self.source, None
+        _, demands, weights = source._built.demands()
+        if self.cover is not None:
+            starts, columns = source._built.rows()
+            times = np.diff(np.append(0, np.cumsum(np.isin(columns, self.cover)))[starts])
+        table = (
+            source.points()
+            if source._has_lines
+            else pd.DataFrame(index=_index(source.row_names(), "row"))
+        )
+        values = {"times_covered": times, "multiplier": self.multipliers}
+        return table.assign(
+            demand=demands.astype(int), weight=weights, **_or_missing(values, self.rows)
+        )
+
+    def column_table(self) -> pd.DataFrame:
+        """Each column's `chosen`, `cost`, `fractional` and `reduced_cost`, by its name or line."""
+        import pandas as pd
+
+        source = self.source
+        table = (
+            source.lines()
+            if source._has_lines
+            else pd.DataFrame(index=_index(source.column_names(), "column"))
+        )
+        chosen = np.isin(np.arange(self.columns), [] if self.cover is None else self.cover)
+        values = {"fractional": self.fractional, "reduced_cost": self.reduced_costs}
+        return table.assign(chosen=chosen, cost=source.costs, **_or_missing(values, self.columns))
+
     def _cover(self) -> NDArray[np.int64]:
         if self.cover is None:
             raise ValueError("this result has no cover")
@@ -113,13 +157,26 @@ class Result:
         self._original().write_certificate(os.path.expanduser(path))
 
     def write_cover(self, path: Path) -> None:
-        """Writes the cover in the terms of the input, as `--cover` does."""
+        """Writes the cover as `--cover` does: as a list, or as `.json` or `.sol` by the name."""
         self._original().write_cover(os.path.expanduser(path))
 
     def _original(self) -> _native.Report:
         if self._report is None:
             raise ValueError("a pickled result keeps no proof; write its files where it was made")
         return self._report
+
+
+def _index(labels: NDArray[Any], name: str) -> pd.Index[Any]:
+    import pandas as pd
+
+    return pd.Index(labels.tolist(), name=name, tupleize_cols=False)
+
+
+def _or_missing(columns: dict[str, Any], count: int) -> dict[str, Any]:
+    return {
+        name: np.nan if values is None or len(values) != count else values
+        for name, values in columns.items()
+    }
 
 
 def result_of(report: _native.Report, source: Problem) -> Result:
@@ -131,6 +188,8 @@ def result_of(report: _native.Report, source: Problem) -> Result:
         cover=report.cover(),
         multipliers=report.multipliers(),
         reduced_costs=report.reduced_costs(),
+        side_multiplier=report.side_multiplier(),
+        fractional=report.fractional(),
         source=source,
         _json=text,
         _report=report,
