@@ -116,7 +116,7 @@ def corrupt():
         (lambda: tc.matrix(corrupt()), ValueError, "indices|index"),
         (lambda: tc.matrix(sparse.coo_array((2**40, 2))), tc.LimitError, "rows"),
         (lambda: tc.matrix(A, costs=[1, 2]), ValueError, "2 for 5 columns"),
-        (lambda: tc.matrix(A, costs=[1, 2, -3, 4, 5]), ValueError, r"\[2\] is -3"),
+        (lambda: tc.matrix(A, costs=[1, 2, np.inf, 4, 5]), ValueError, r"\[2\] is inf"),
         (lambda: tc.matrix(A, costs=[2**53 + 1] * 5), ValueError, "would be rounded"),
         (lambda: tc.matrix(A, quadratic=np.eye(4)), ValueError, "for 5 columns"),
         (lambda: tc.matrix(A, quadratic=np.full((5, 5), np.inf)), ValueError, "is inf"),

@@ -26,7 +26,8 @@ pub(crate) fn read_selection(
     };
     let (mut input, content) = (Input::new(path, &own, run), options.content(path, run)?);
     if content.trim_ascii().is_empty() {
-        return Ok(Default::default());
+        input.warn("it lists no column");
+        return Ok((Vec::new(), input.take_warnings()));
     }
     let text = input.decode(content)?;
     input.text = &text;
@@ -75,11 +76,17 @@ fn in_list(input: &Input, problem: &Problem) -> Result<Vec<Col>> {
     let is_header = |first: &&str| {
         let is_count =
             (is(Format::PaceHs) || is(Format::PaceDs)) && first.parse() == Ok(lines.len() - 1);
-        let is_title = first.trim_matches([',', ';', '"']).eq_ignore_ascii_case("column")
-            || (Role::of(first).is_some() && !first.contains(char::is_numeric));
+        let word = first.trim_matches([',', ';', '"']);
+        let is_title = word.eq_ignore_ascii_case("column")
+            || (word.starts_with(char::is_alphabetic)
+                && !word.contains(|c: char| c.is_numeric() || ",;\t".contains(c))
+                && matches!(
+                    Role::of(word),
+                    Some(Role::Set | Role::Site | Role::Note | Role::Index)
+                ));
         is_count
             || (is(Format::PaceVc) && first.starts_with("s vc"))
-            || (is_title && lookup.find(first).is_err())
+            || (is_title && lookup.find(word).is_err())
     };
     let mut columns = Vec::new();
     for &line in &lines[usize::from(lines.first().is_some_and(is_header))..] {

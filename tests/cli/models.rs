@@ -128,24 +128,24 @@ fn an_infeasible_instance_lists_its_rows() {
 #[test]
 fn mistakes_are_named() {
     let folder = crews(&[
-        ("late.txt", "late\n"),
-        ("typo.txt", "early\nlat\n"),
+        ("late.txt", "Site\nlate\n"),
+        ("typo.txt", "lat\nearly\n"),
         ("twice.csv", "crew,cost\nlate,1\nlate,2\n"),
         ("half.csv", "day,demand\nmon,1.5\n"),
         ("negative.csv", "day,weight\nmon,-1\n"),
         ("nowhere.csv", "x,y,z\n7,7,\n"),
     ]);
     for (flags, cause) in [
-        ("--require typo.txt", "typo.txt:2"),
+        ("--require typo.txt", "typo.txt, line 1"),
         ("--start typo.txt", "`lat`"),
         ("--require late.txt --forbid late.txt", "late"),
         ("--coverage 95", "95"),
         ("--coverage=-0.1", "-0.1"),
         ("--coverage 0.5 --budget 3", "budget"),
         ("--demand 0", "1 or more"),
-        ("--costs twice.csv", "twice.csv:3"),
+        ("--costs twice.csv", "twice.csv, line 3"),
         ("--rows half.csv", "whole number"),
-        ("--rows negative.csv", "negative.csv:2"),
+        ("--rows negative.csv", "negative.csv, line 2"),
         ("--demand 2 --upper greedy", "greedy"),
         ("--require late.txt --cover late.txt", "late.txt"),
     ] {

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,3 +23,14 @@ def tightcover():
         return json.loads(done.stdout) if "--json" in arguments else done.stdout
 
     return run
+
+
+@pytest.fixture(scope="session")
+def stand_in():
+    if sys.platform != "linux":
+        pytest.skip("the stand-in is for Linux")
+    folder = ROOT / "target" / "tmp" / "stand_in"
+    folder.mkdir(parents=True, exist_ok=True)
+    build = ["flock", folder / "lock", "sh", ROOT / "tests/cuda/stand_in/build", folder]
+    subprocess.run(build, check=True)
+    return folder

@@ -196,11 +196,11 @@ def test_the_table_is_well_formed():
 def test_the_samples_are_as_their_page_says(tightcover, tmp_path):
     page = (DATASETS / "README.md").read_text()
     commands = re.findall(r"^tightcover (generate .*) -o datasets/(.*)$", page, re.MULTILINE)
-    optima = re.findall(r"^\| \[`(.*?)`\].* \| (\d+) \|$", page, re.MULTILINE)
-    assert (len(commands), len(optima)) == (2, 3)
+    optima = re.findall(r"^\| \[`(.*?)`\].*?(?:`(--.*)`)? \| (\d+) \|$", page, re.MULTILINE)
+    assert (len(commands), len(optima)) == (2, 4)
     for command, name in commands:
         tightcover(*shlex.split(command), "-o", tmp_path / name)
         assert (tmp_path / name).read_bytes() == (DATASETS / name).read_bytes()
-    for name, optimum in optima:
-        report = tightcover("solve", DATASETS / name, "--json")
+    for name, flags, optimum in optima:
+        report = tightcover("solve", DATASETS / name, *flags.split(), "--json")
         assert report["lower_bound"] == report["upper_bound"] == int(optimum)

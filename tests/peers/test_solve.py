@@ -3,8 +3,6 @@
 import json
 import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +12,6 @@ from scipy import optimize
 ROOT = Path(__file__).resolve().parents[2]
 # The stand-in takes seconds for each.
 ON_THE_GPU = range(200) if "TIGHTCOVER_THOROUGH" in os.environ else [0, 1, 3, 4, 12, 23, 30, 34]
-
-
-@pytest.fixture(scope="session")
-def stand_in():
-    if sys.platform != "linux":
-        pytest.skip("the stand-in is for Linux")
-    folder = ROOT / "target" / "tmp" / "stand_in"
-    folder.mkdir(parents=True, exist_ok=True)
-    build = ["flock", folder / "lock", "sh", ROOT / "tests/cuda/stand_in/build", folder]
-    subprocess.run(build, check=True)
-    return folder
 
 
 def middling(seed, path):
