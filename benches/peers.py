@@ -16,6 +16,7 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 from instances import Matrix, read
 
@@ -47,6 +48,14 @@ def _highs(matrix: Matrix, limit: float, solver: str | None = None, root: bool =
     lp.a_matrix_.value_ = [1.0] * sum(map(len, matrix.rows))
     if solver is None:
         lp.integrality_ = [highspy.HighsVarType.kInteger] * lp.num_col_
+    return _run_highs(lambda highs: highs.passModel(lp), limit, solver, root)
+
+
+def _run_highs(
+    load: Callable[[Any], object], limit: float, solver: str | None = None, root: bool = False
+) -> Answer:
+    import highspy
+
     highs = highspy.Highs()
     options: dict[str, float | str] = {"output_flag": False, "threads": THREADS}
     options |= {"time_limit": float(limit), "mip_rel_gap": 0.0}
@@ -56,7 +65,7 @@ def _highs(matrix: Matrix, limit: float, solver: str | None = None, root: bool =
         options |= {"solver": solver, "run_crossover": "off"}
     for name, value in options.items():
         highs.setOptionValue(name, value)
-    highs.passModel(lp)
+    load(highs)
     start = time.perf_counter()
     highs.run()
     seconds = time.perf_counter() - start
@@ -180,6 +189,46 @@ PEERS: dict[str, Callable[[Matrix, float], Answer]] = {
 }
 
 
+def _cp_sat_on_mps(path: str, limit: float) -> Answer:
+    from ortools.linear_solver.python import model_builder
+
+    model, solver = model_builder.Model(), model_builder.Solver("sat")
+    model.import_from_mps_file(path)
+    solver.set_time_limit_in_seconds(limit)
+    solver.set_solver_specific_parameters(f"num_workers: {THREADS}")
+    start = time.perf_counter()
+    status = solver.solve(model)
+    seconds, proven = time.perf_counter() - start, status == model_builder.SolveStatus.OPTIMAL
+    if not proven and status != model_builder.SolveStatus.FEASIBLE:
+        return Answer(seconds, -math.inf)
+    return Answer(
+        seconds, float(solver.best_objective_bound), float(solver.objective_value), proven
+    )
+
+
+def _pdlp_on_mps(path: str, limit: float) -> Answer:
+    from ortools.pdlp import solve_log_pb2, solvers_pb2
+    from ortools.pdlp.python import pdlp
+
+    parameters = solvers_pb2.PrimalDualHybridGradientParams(num_threads=THREADS)
+    parameters.termination_criteria.time_sec_limit = limit
+    criteria = parameters.termination_criteria.simple_optimality_criteria
+    criteria.eps_optimal_absolute = criteria.eps_optimal_relative = 2e-5
+    lp, start = pdlp.read_quadratic_program_or_die(path), time.perf_counter()
+    result = pdlp.primal_dual_hybrid_gradient(lp, parameters)
+    value = float(lp.objective_vector @ result.primal_solution)
+    proven = result.solve_log.termination_reason == solve_log_pb2.TERMINATION_REASON_OPTIMAL
+    return Answer(time.perf_counter() - start, value if proven else math.nan, proven=proven)
+
+
+# For general models, which the peers read themselves.
+ON_MPS: dict[str, Callable[[str, float], Answer]] = {
+    "highs": lambda path, limit: _run_highs(lambda highs: highs.readModel(path), limit),
+    "cp-sat": _cp_sat_on_mps,
+    "pdlp": _pdlp_on_mps,
+}
+
+
 def run(peer: str, path: Path, file_format: str, limit: float, cache: Path | None = None) -> Answer:
     """Runs `peer` for at most `limit` seconds, unless the folder `cache` holds that answer."""
     key = f"{peer}-{limit:g}-{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}.json"
@@ -190,7 +239,7 @@ def run(peer: str, path: Path, file_format: str, limit: float, cache: Path | Non
         done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=2 * limit + 30)
         answer = Answer(**json.loads(done.stdout.splitlines()[-1]))
     except subprocess.TimeoutExpired:
-        answer = Answer(math.inf)
+        answer = Answer(math.inf, -math.inf if file_format == "mps" else 0.0)
     if cache is not None:
         cache.mkdir(parents=True, exist_ok=True)
         (cache / key).write_text(json.dumps(asdict(answer)))
@@ -199,4 +248,8 @@ def run(peer: str, path: Path, file_format: str, limit: float, cache: Path | Non
 
 if __name__ == "__main__":
     _, peer_name, file, format_name, time_limit = sys.argv
-    print(json.dumps(asdict(PEERS[peer_name](read(Path(file), format_name), float(time_limit)))))
+    if format_name == "mps":
+        found = ON_MPS[peer_name](file, float(time_limit))
+    else:
+        found = PEERS[peer_name](read(Path(file), format_name), float(time_limit))
+    print(json.dumps(asdict(found)))
