@@ -56,6 +56,12 @@ pub(crate) fn from_points(py: Python, numbers: Numbers, names: Vec<String>) -> P
 }
 
 #[pyfunction]
+pub(crate) fn from_voxels(py: Python, shape: [usize; 3], voxels: Input<u8>) -> PyResult<Problem> {
+    let voxels = voxels.as_slice()?;
+    build(py, || arrays::from_voxels(shape, voxels))
+}
+
+#[pyfunction]
 pub(crate) fn check_matrix(rows: f64, columns: f64, nonzeros: f64) -> PyResult<()> {
     arrays::check_matrix(rows, columns, nonzeros).map_err(exception)
 }
@@ -184,9 +190,9 @@ impl Problem {
     fn demands<'py>(
         &self,
         py: Python<'py>,
-    ) -> (Vec<&'static str>, Array<'py, u32>, Array<'py, f64>) {
-        let (senses, demands, weights) = arrays::demands(&self.0);
-        (senses, demands.into_pyarray(py), weights.into_pyarray(py))
+    ) -> PyResult<(Vec<&'static str>, Array<'py, u32>, Array<'py, f64>)> {
+        let (senses, demands, weights) = arrays::demands(&self.0).map_err(exception)?;
+        Ok((senses, demands.into_pyarray(py), weights.into_pyarray(py)))
     }
 
     fn source(&self) -> (&str, Vec<String>) {
@@ -206,9 +212,9 @@ impl Problem {
         PyArray1::from_slice(py, self.0.costs())
     }
 
-    fn rows<'py>(&self, py: Python<'py>) -> (Array<'py, u32>, Array<'py, u32>) {
-        let (starts, indices) = arrays::rows(&self.0);
-        (starts.into_pyarray(py), indices.into_pyarray(py))
+    fn rows<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py, u32>, Array<'py, u32>)> {
+        let (starts, indices) = call(py, || on_own_threads(None, || arrays::rows(&self.0)))?;
+        Ok((starts.into_pyarray(py), indices.into_pyarray(py)))
     }
 
     fn quadratic<'py>(
@@ -219,17 +225,18 @@ impl Problem {
         Some((i.into_pyarray(py), j.into_pyarray(py), values.into_pyarray(py)))
     }
 
-    fn axes<'py>(&self, py: Python<'py>) -> Option<Vec<Axis<'py>>> {
-        let axes = arrays::axes(&self.0)?.into_iter();
-        Some(axes.map(|(name, labels, ranks)| (name, labels, ranks.into_pyarray(py))).collect())
+    fn axes<'py>(&self, py: Python<'py>, of_lines: bool) -> PyResult<Option<Vec<Axis<'py>>>> {
+        let axes = call(py, || on_own_threads(None, || arrays::axes(&self.0, of_lines)))?;
+        let axis = |(name, labels, ranks): arrays::Axis| (name, labels, ranks.into_pyarray(py));
+        Ok(axes.map(|axes| axes.into_iter().map(axis).collect()))
     }
 
     fn column_names(&self) -> Option<Vec<String>> {
         arrays::column_names(&self.0)
     }
 
-    fn row_names(&self) -> Vec<String> {
-        arrays::row_names(&self.0)
+    fn row_names(&self) -> PyResult<Vec<String>> {
+        arrays::row_names(&self.0).map_err(exception)
     }
 
     fn is_float32(&self) -> bool {
@@ -240,7 +247,7 @@ impl Problem {
         self.0.reading()
     }
 
-    fn fingerprint(&self, py: Python) -> Option<Vec<u8>> {
-        py.detach(|| arrays::fingerprint(&self.0))
+    fn fingerprint(&self, py: Python) -> PyResult<Option<Vec<u8>>> {
+        call(py, || on_own_threads(None, || Ok(arrays::fingerprint(&self.0))))
     }
 }

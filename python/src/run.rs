@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use serde_json::json;
 use tightcover::Settings;
-use tightcover::internal::{Job, on_own_threads};
+use tightcover::internal::{Job, arrays, on_own_threads};
 
 use crate::call::{Watch, call, named};
 use crate::problem::{Array, Problem};
@@ -88,12 +88,13 @@ impl Report {
         Some(PyArray1::from_iter(py, columns))
     }
 
-    fn multipliers<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        PyArray1::from_slice(py, &self.report.multipliers)
+    fn multipliers<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f64>> {
+        Ok(call(py, || arrays::multipliers(&self.report, &self.problem))?.into_pyarray(py))
     }
 
-    fn reduced_costs<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
-        py.detach(|| self.report.reduced_costs(&self.problem)).into_pyarray(py)
+    fn reduced_costs<'py>(&self, py: Python<'py>) -> PyResult<Array<'py, f64>> {
+        let costs = || Ok(self.report.reduced_costs(&self.problem));
+        Ok(call(py, || on_own_threads(None, costs))?.into_pyarray(py))
     }
 
     fn side_multiplier(&self) -> Option<f64> {

@@ -1,7 +1,7 @@
 //! What a solution and a proof are worth, exactly, and how that reads in the user's terms.
 
 use super::evaluate::exact_sum;
-use super::{Argument, Exact, cover_cost, lagrangean_bound, rounded_up};
+use super::{Argument, Compact, Exact, cover_cost, lagrangean_bound, rounded_up};
 use crate::model::{Col, Kind, Problem, StandardForm};
 
 /// Exact bounds on the given instance of a standard form, as a minimum.
@@ -32,6 +32,17 @@ impl<'a> Bounds<'a> {
         };
         let proven = Self::consequence(form, &bound);
         Ok(Self { form, relaxation: bound + Self::constant(form), proven, cost })
+    }
+
+    /// The same for the `compact` multipliers of a bitmap.
+    pub(crate) fn of_compact(
+        form: &'a StandardForm,
+        solution: Option<&[Col]>,
+        compact: &Compact,
+    ) -> Result<Self, String> {
+        let cost = solution.map(|solution| cover_cost(form.given, solution)).transpose()?;
+        let relaxation = compact.bound(form.given)?;
+        Ok(Self { form, proven: Self::consequence(form, &relaxation), relaxation, cost })
     }
 
     fn constant(form: &StandardForm) -> Exact {

@@ -5,16 +5,17 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::ser::Formatter;
 
-use super::Argument;
-use super::hash::instance_hash;
+use super::hash::quickest_hash;
 use super::tree::Step;
+use super::{Argument, Compact};
 use crate::model::{Error, Problem, Result};
 
-/// The version of the format that this build writes, and the newest that it reads.
-const VERSION: u32 = 1;
+/// The newest version of the format. A certificate has the oldest that can state it.
+const VERSION: u32 = 2;
 
 /// All fields but `tree`, which is never in memory as a whole.
 #[derive(Debug, Default, Serialize)]
@@ -29,9 +30,26 @@ pub(crate) struct Certificate<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) uncoverable_row: Option<u32>,
     pub(crate) cover: Option<Cow<'a, [u32]>>,
-    pub(crate) multipliers: Cow<'a, [f64]>,
+    /// It has just one of these two.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) multipliers: Option<Cow<'a, [f64]>>,
+    #[serde(flatten, serialize_with = "write_compact")]
+    pub(crate) compact: Option<Cow<'a, Compact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) argument: Option<Cow<'a, Argument>>,
+}
+
+#[expect(clippy::ref_option, reason = "serde passes the field")]
+fn write_compact<S: Serializer>(compact: &Option<Cow<Compact>>, out: S) -> Result<S::Ok, S::Error> {
+    let mut fields = out.serialize_map(None)?;
+    match compact.as_deref() {
+        Some(Compact::Factors(factors)) => fields.serialize_entry("factors", factors)?,
+        Some(Compact::Sparse(rows, y)) => {
+            fields.serialize_entry("sparse_multipliers", &Vec::from_iter(rows.iter().zip(y)))?;
+        }
+        None => {}
+    }
+    fields.end()
 }
 
 /// Writes the steps of a tree as a JSON array.
@@ -54,10 +72,26 @@ impl Formatter for LeftOpen {
     }
 }
 
-impl Certificate<'_> {
-    /// A certificate for `problem` that claims nothing yet.
-    pub(crate) fn blank(problem: &Problem) -> Self {
-        Self { version: VERSION, instance_hash: instance_hash(problem), ..Self::default() }
+impl<'a> Certificate<'a> {
+    /// A certificate for `problem` that claims nothing yet. Its multipliers are `compact`, or else
+    /// `y`, which it lists sparsely where that is much smaller.
+    pub(crate) fn new(problem: &Problem, compact: Option<&'a Compact>, y: Cow<'a, [f64]>) -> Self {
+        /// A pair takes as long as seven zeros, and a short file is best left plain.
+        const ROWS_FOR_EACH: usize = 16;
+        const LEAST_ROWS: usize = 100_000;
+        let is_sparse = y.len() == problem.row_count()
+            && y.len() >= LEAST_ROWS.max(ROWS_FOR_EACH * y.iter().filter(|&&y| y != 0.0).count());
+        let compact = compact
+            .map(Cow::Borrowed)
+            .or_else(|| is_sparse.then(|| Cow::Owned(Compact::sparse(0.., &y))));
+        let (version, multipliers) = if compact.is_some() { (2, None) } else { (1, Some(y)) };
+        Self {
+            version,
+            instance_hash: quickest_hash(problem),
+            multipliers,
+            compact,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn write(&self, out: &mut dyn Write, tree: Option<TreeWriter>) -> io::Result<()> {
@@ -127,9 +161,15 @@ impl<'de> Visitor<'de> for Fields<'_, '_> {
                 "upper_bound" => certificate.upper_bound = map.next_value()?,
                 "uncoverable_row" => certificate.uncoverable_row = map.next_value()?,
                 "cover" => certificate.cover = map.next_value()?,
-                "multipliers" => {
-                    let numbers = map.next_value::<Vec<Number>>()?;
-                    certificate.multipliers = numbers.into_iter().map(|Number(y)| y).collect();
+                "multipliers" => certificate.multipliers = Some(numbers(map.next_value()?).into()),
+                "factors" if certificate.version > 1 => {
+                    certificate.compact =
+                        Some(Cow::Owned(Compact::Factors(numbers(map.next_value()?))));
+                }
+                "sparse_multipliers" if certificate.version > 1 => {
+                    let pairs = map.next_value::<Vec<(usize, Number)>>()?;
+                    let (rows, y) = pairs.into_iter().map(|(row, Number(y))| (row, y)).unzip();
+                    certificate.compact = Some(Cow::Owned(Compact::Sparse(rows, y)));
                 }
                 "argument" => certificate.argument = map.next_value()?,
                 "tree" => map.next_value_seed(&mut self.steps)?,
@@ -140,9 +180,18 @@ impl<'de> Visitor<'de> for Fields<'_, '_> {
             }
             seen.push(key);
         }
-        let mut required = ["version", "instance_hash", "multipliers"].into_iter();
-        let missing = required.find(|field| !seen.iter().any(|key| key == field));
-        missing.map_or(Ok(()), |field| Err(de::Error::missing_field(field)))
+        let count =
+            |fields: &[&str]| seen.iter().filter(|key| fields.contains(&key.as_str())).count();
+        if let Some(field) =
+            ["version", "instance_hash"].into_iter().find(|field| count(&[field]) == 0)
+        {
+            return Err(de::Error::missing_field(field));
+        }
+        match count(&["multipliers", "factors", "sparse_multipliers"]) {
+            0 => Err(de::Error::missing_field("multipliers")),
+            1 => Ok(()),
+            _ => Err(de::Error::custom("it has multipliers in two forms")),
+        }
     }
 }
 
@@ -174,6 +223,10 @@ impl<'de> Visitor<'de> for &mut Steps<'_> {
 /// JSON has no NaN, and most writers put null for it.
 #[derive(Deserialize)]
 struct Number(#[serde(deserialize_with = "null_as_nan")] f64);
+
+fn numbers(listed: Vec<Number>) -> Vec<f64> {
+    listed.into_iter().map(|Number(value)| value).collect()
+}
 
 fn null_as_nan<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
     Ok(Option::deserialize(deserializer)?.unwrap_or(f64::NAN))

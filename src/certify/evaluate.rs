@@ -8,7 +8,7 @@ use num_traits::{Float, Zero};
 use rayon::prelude::*;
 
 use super::exact::{Exact, decompose};
-use crate::model::{Col, General, Id, Problem, Row, SideRow};
+use crate::model::{Col, General, Id, Points, Problem, Row, SideRow};
 
 /// The cost of `cover` in a standard form, or what it is worth in a general instance as a minimum.
 /// Or why it is no solution.
@@ -22,6 +22,13 @@ pub(crate) fn cover_cost(problem: &Problem, cover: &[Col]) -> Result<Exact, Stri
                 return Err(format!("the cover lists column {}, which does not exist", column.0));
             }
         }
+    }
+    if let Some((bitmap, points)) = problem.bitmap().zip(problem.points()) {
+        let name = |cell| points.text(Points::ranks_of_cell(cell));
+        let fault = |cell| Err(format!("the cover leaves row {} uncovered", name(cell)));
+        return bitmap
+            .first_uncovered(&chosen)
+            .map_or_else(|| Ok(exact_cost(problem, cover)), fault);
     }
     let times = |row| problem.rows()[row].iter().filter(|&&column| chosen[column]).count() as u32;
     let is_met = |row| problem.demand(row).allows(times(row));

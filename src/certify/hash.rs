@@ -2,44 +2,73 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
-use crate::model::{General, Problem};
+use crate::model::{Cells, General, Problem, Scan};
+
+/// What the hash of a bitmap begins with.
+pub(super) const OF_BITMAP: &str = "bitmap-sha256:";
+
+const CHUNK: usize = 1 << 16;
+
+/// The name that a new certificate gives `problem`. That of its matrix holds in any format, so only
+/// a bitmap with too many rows to hash goes by its own.
+pub(crate) fn quickest_hash(problem: &Problem) -> String {
+    let is_large = problem.row_count() > MOST_HASHED_ROWS;
+    is_large.then(|| bitmap_hash(problem)).flatten().unwrap_or_else(|| instance_hash(problem))
+}
+
+pub(crate) const MOST_HASHED_ROWS: usize = 1 << 24;
+
+/// A name for the bitmap and costs of `problem`, if its rows are the points in order. Like that of
+/// [`instance_hash`], its recipe must never change.
+pub(super) fn bitmap_hash(problem: &Problem) -> Option<String> {
+    let Cells { sides: [x, y, z], words } =
+        &problem.bitmap().filter(|own| own.listed().is_none())?.cells;
+    let mut hasher = with_costs(&format!("bitmap {x} {y} {z}\n"), problem);
+    for words in words.chunks(CHUNK / 8) {
+        hasher.update(Vec::from_iter(words.iter().map(|word| word.to_le_bytes())).as_flattened());
+    }
+    Some(in_hexadecimal(OF_BITMAP, hasher))
+}
+
+fn with_costs(heading: &str, problem: &Problem) -> Sha256 {
+    let mut hasher = Sha256::new_with_prefix(heading);
+    for costs in problem.objective().chunks(CHUNK / 8) {
+        // Adding zero turns -0 into 0.
+        hasher.update(
+            Vec::from_iter(costs.iter().map(|cost| (cost + 0.0).to_le_bytes())).as_flattened(),
+        );
+    }
+    hasher
+}
+
+fn in_hexadecimal(prefix: &str, hasher: Sha256) -> String {
+    hasher.finalize().iter().fold(String::from(prefix), |mut text, byte| {
+        write!(text, "{byte:02x}").expect("strings take any text");
+        text
+    })
+}
 
 /// A name for the matrix, costs and kind of `problem`, whatever file they came from. Stored
 /// certificates hold it, so its recipe in docs/certificates.md must never change.
 pub(crate) fn instance_hash(problem: &Problem) -> String {
-    const CHUNK: usize = 1 << 16;
-    let mut hasher = Sha256::new();
-    hasher.update(format!(
-        "{} {} {}\n",
-        problem.kind(),
-        problem.row_count(),
-        problem.column_count()
-    ));
-    let mut bytes = Vec::new();
-    for costs in problem.objective().chunks(CHUNK) {
-        // Adding zero turns -0 into 0.
-        bytes.extend(costs.iter().flat_map(|cost| (cost + 0.0).to_le_bytes()));
-        hasher.update(&bytes);
-        bytes.clear();
-    }
-    for (_, columns) in problem.rows().iter() {
+    let (kind, rows, columns) = (problem.kind(), problem.row_count(), problem.column_count());
+    let (mut hasher, mut bytes) =
+        (with_costs(&format!("{kind} {rows} {columns}\n"), problem), Vec::new());
+    Scan::of(problem).for_each(|_, columns| {
         bytes.extend((columns.len() as u32).to_le_bytes());
-        bytes.extend(columns.iter().flat_map(|column| column.0.to_le_bytes()));
+        columns.iter().for_each(|column| bytes.extend(column.0.to_le_bytes()));
         if bytes.len() >= CHUNK {
             hasher.update(&bytes);
             bytes.clear();
         }
-    }
+    });
     hasher.update(&bytes);
     for (i, j, value) in problem.quadratic().iter().flat_map(|d| d.entries()) {
         hasher.update([i.0.to_le_bytes(), j.0.to_le_bytes()].as_flattened());
         hasher.update(value.to_le_bytes());
     }
     problem.general().into_iter().for_each(|general| hasher.update(rest_as_text(problem, general)));
-    hasher.finalize().iter().fold(String::from("sha256:"), |mut text, byte| {
-        write!(text, "{byte:02x}").expect("strings take any text");
-        text
-    })
+    in_hexadecimal("sha256:", hasher)
 }
 
 /// A line for each other thing that a general instance states. Floats go by their bits.

@@ -3,6 +3,7 @@
 pub(crate) mod argument;
 mod bounds;
 mod certificate;
+mod compact;
 mod evaluate;
 mod exact;
 mod hash;
@@ -13,9 +14,10 @@ mod verify;
 pub(crate) use argument::Argument;
 pub(crate) use bounds::{Bounds, short_decimal};
 pub(crate) use certificate::Certificate;
+pub(crate) use compact::Compact;
 pub(crate) use evaluate::{
     cover_cost, exact_cost, exact_sum, integer_gcd, lagrangean_bound, rounded_up,
 };
 pub(crate) use exact::Exact;
-pub(crate) use hash::instance_hash;
+pub(crate) use hash::{MOST_HASHED_ROWS, instance_hash, quickest_hash};
 pub use verify::{Verdict, verify};

@@ -1,15 +1,16 @@
 //! Rechecks a certificate against its instance.
 
+use std::cell::{LazyCell, OnceCell};
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::evaluate::check_multipliers;
-use super::hash::instance_hash;
+use super::hash::{OF_BITMAP, bitmap_hash, instance_hash};
 use super::tree::Checker;
 use super::{Bounds, Certificate};
 use crate::files;
-use crate::model::{Col, Kind, Problem, Result, Row, StandardForm};
+use crate::model::{Col, Error, Kind, Problem, Result, Row, StandardForm};
 
 /// What a certificate proves, whatever it claims.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -39,20 +40,49 @@ pub struct Verdict {
 /// that is damaged or wrong is no error, but a verdict that does not hold.
 pub fn verify(problem: &Problem, path: impl AsRef<Path>) -> Result<Verdict> {
     let path = path.as_ref();
-    let form = StandardForm::of(problem);
-    let mut tree = None;
-    let mut follow = |step| tree.get_or_insert_with(|| Checker::new(&form.problem)).follow(&step);
+    // A bitmap gets its matrix only for a certificate that needs it.
+    let (matrix, form) = (LazyCell::new(|| problem.as_matrix()), OnceCell::new());
+    let whole = || matrix.as_ref().map(|matrix| form.get_or_init(|| StandardForm::of(matrix)));
+    let (mut tree, mut has_tree) = (None, false);
+    let mut follow = |step| {
+        has_tree = true;
+        whole()
+            .iter()
+            .for_each(|form| tree.get_or_insert_with(|| Checker::new(&form.problem)).follow(&step));
+    };
     let certificate = Certificate::read(files::open(path)?, &files::place(path), &mut follow)?;
     let mut verdict = Verdict { reading: problem.reading(), ..Verdict::default() };
-    let checked = certificate.and_then(|certificate| {
-        if certificate.instance_hash != instance_hash(problem) {
-            return Err("it is for another instance: the hash differs".into());
+    let checked = match certificate {
+        Err(fault) => Err(fault),
+        Ok(certificate) => {
+            let is_compact =
+                certificate.compact.is_some() && certificate.argument.is_none() && !has_tree;
+            if let Some(fault) = mismatch(problem, &certificate.instance_hash)? {
+                Err(fault.into())
+            } else if is_compact && problem.bitmap().is_some() {
+                check(&StandardForm::of(problem), certificate, None, &mut verdict)
+            } else {
+                let form = whole().map_err(|cause| Error::Limit(cause.to_string()))?;
+                check(form, certificate, tree, &mut verdict)
+            }
         }
-        check(&form, certificate, tree, &mut verdict)
-    });
+    };
     verdict.reason = checked.err();
     verdict.holds = verdict.reason.is_none();
     Ok(verdict)
+}
+
+/// Why `hash` is not that of `problem`, if it is not.
+fn mismatch(problem: &Problem, hash: &str) -> Result<Option<&'static str>> {
+    let own = if hash.starts_with(OF_BITMAP) {
+        problem.as_bitmap()?.as_deref().and_then(bitmap_hash)
+    } else {
+        Some(instance_hash(problem))
+    };
+    Ok(match own {
+        None => Some("it is for another instance: a plain cover of 3D points, in ascending order"),
+        Some(own) => (own != hash).then_some("it is for another instance: the hash differs"),
+    })
 }
 
 /// Fills `verdict` in as far as the certificate holds for the given instance of `form`.
@@ -79,9 +109,19 @@ fn check(
 
     let cover: Option<Vec<Col>> =
         certificate.cover.as_ref().map(|cover| cover.iter().copied().map(Col).collect());
-    let multipliers = own_multipliers(form, std::mem::take(&mut certificate.multipliers).into())?;
-    let argument = certificate.argument.as_deref();
-    let mut bounds = Bounds::evaluate(form, cover.as_deref(), &multipliers, argument)?;
+    let mut bounds = match (certificate.compact.as_deref(), certificate.multipliers.take()) {
+        (Some(compact), _) if problem.bitmap().is_some() => {
+            Bounds::of_compact(form, cover.as_deref(), compact)
+        }
+        (compact, listed) => {
+            let expanded = compact.map(|own| own.check(problem).map(|()| own.expanded(problem)));
+            let y = own_multipliers(
+                form,
+                expanded.transpose()?.unwrap_or_else(|| listed.unwrap_or_default().into()),
+            )?;
+            Bounds::evaluate(form, cover.as_deref(), &y, certificate.argument.as_deref())
+        }
+    }?;
     if let Ok(Some(bound)) = &followed {
         bounds.raise(bound.as_ref());
     }

@@ -77,6 +77,10 @@ impl Bound {
         let prints = on_stdout == 0;
 
         let mut problem = job.read(&self.instance.name, &self.instance.reading.options())?;
+        if self.row_table.is_some() {
+            // A table that cannot be made is refused before the work.
+            problem.check_matrix()?;
+        }
         if let Some(path) = &self.start {
             let warnings = job.begin_from_file(&problem, path)?;
             problem.source.warnings.extend(warnings);

@@ -28,7 +28,7 @@ pub(super) struct Generate {
 
 impl Generate {
     pub(super) fn execute(self) -> Result<Exit> {
-        let make = || Ok(generate(&self.spec, &Run::unlimited())?.with_kind(self.problem));
+        let make = || generate(&self.spec, &Run::unlimited())?.edit().kind(self.problem).build();
         self.destination.receive(&[], make)
     }
 }
@@ -72,7 +72,7 @@ impl Destination {
         if self.json && !prints_outline {
             return Err(Error::Setting("--json and the instance cannot share an output".into()));
         }
-        let problem = make()?;
+        let problem = make()?.into_matrix()?;
         let writer = Writer::for_path(&problem, &self.output, self.to)?;
         print::warnings(&writer.warnings(&self.output));
 

@@ -101,9 +101,12 @@ impl<'a> Description<'a> {
             points.axes().iter().enumerate().map(describe).collect()
         });
         let pairs = problem.quadratic().map_or(&[][..], |quadratic| quadratic.values());
-        let (row_degrees, column_degrees) = (degrees(problem.rows()), degrees(problem.columns()));
         let zeros = |spread: Option<Spread>| spread.map_or(0, |spread| spread.zeros);
         let spread = |values: &[f64]| Spread::of(values.len(), |index| values[index]);
+        let (row_degrees, column_degrees) = match problem.bitmap() {
+            Some(bitmap) => (spread(&[3.0]), spread(&bitmap.degrees())),
+            None => (degrees(problem.rows()), degrees(problem.columns())),
+        };
         let (costs, integer_gcd) = rayon::join(|| spread(problem.costs()), || integer_gcd(problem));
         Self {
             outline: Outline::of(problem, problem.source.name.clone(), problem.source.format),

@@ -10,6 +10,7 @@ pub(crate) mod conformance;
 mod covers;
 mod cpu;
 mod cuda;
+pub(crate) mod fitting;
 mod iterate;
 mod layout;
 pub(crate) mod linear;
@@ -37,7 +38,9 @@ pub(crate) use traffic::Traffic;
 
 use crate::model::{Problem, Result};
 
-pub(crate) trait Device: Sync + linear::LinearDevice + nodes::NodeDevice {
+pub(crate) trait Device:
+    Sync + fitting::FittingDevice + linear::LinearDevice + nodes::NodeDevice
+{
     /// What reports call it: `cpu` or `cuda:N`.
     fn name(&self) -> String;
 

@@ -3,10 +3,11 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use super::fitting::{Fit, Fitting, FittingDevice, Sweep};
 use super::linear::{LinearDevice, Program};
 use super::nodes::{Batch, NodeDevice, Nodes};
 use super::{Ascent, Device, Estimate, Iterate, Matrix, MaxSum, Noise, Pdhg, Rounding, Schedule};
-use crate::model::{Col, Problem, Result, Run};
+use crate::model::{Bitmap, Col, Problem, Result, Run};
 
 /// Runs while any thread is inside an operation.
 #[derive(Default)]
@@ -75,6 +76,12 @@ impl Device for Timed<'_> {
 impl LinearDevice for Timed<'_> {
     fn load_program<'a>(&'a self, program: &'a Program) -> Result<Box<dyn Matrix + 'a>> {
         Ok(self.1.watch(|| self.0.load_program(program))?)
+    }
+}
+
+impl FittingDevice for Timed<'_> {
+    fn fitting<'a>(&'a self, bitmap: &'a Bitmap, fit: Fit<'a>) -> Result<Box<dyn Fitting + 'a>> {
+        Ok(self.1.watch(|| self.0.fitting(bitmap, fit))?)
     }
 }
 
@@ -150,6 +157,16 @@ impl MaxSum for On<'_, dyn MaxSum + '_> {
         fn advance(iterations: u32, reinforcement: f32, run: &Run) -> Result<()>;
         fn beliefs() -> Result<Vec<f32>>;
         fn cover() -> Result<Vec<Col>>;
+    }
+}
+
+impl Fitting for On<'_, dyn Fitting + '_> {
+    timed! {
+        fn sweep(axis: usize, run: &Run) -> Result<Option<Sweep>>;
+    }
+
+    fn factors(self: Box<Self>) -> Result<Vec<f64>> {
+        self.0.time(|| self.1.factors())
     }
 }
 

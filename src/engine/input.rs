@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::files::Output;
 use crate::formats::{Format, ReadOptions, Writer};
-use crate::model::{Error, Kind, Problem, Radius, Result, Run, Space};
+use crate::model::{Error, Kind, Problem, Radius, Result, Run, Space, check_size};
 use crate::{files, formats, generate};
 
 /// Reads the file, or generates the spec, that `instance` names. `-` is standard input.
@@ -23,6 +23,7 @@ pub fn read(instance: &str, options: &ReadOptions) -> Result<Problem> {
 ///
 /// If the format cannot hold the instance, or the file cannot be written. Then nothing is.
 pub fn write(problem: &Problem, path: impl AsRef<Path>, format: Option<Format>) -> Result<()> {
+    let problem = &*problem.as_matrix()?;
     let writer = Writer::for_path(problem, path.as_ref(), format)?;
     Output::create(path.as_ref(), &[])?.write(|out| writer.write(out))
 }
@@ -53,7 +54,7 @@ pub fn read_cover(problem: &Problem, path: impl AsRef<Path>) -> Result<Vec<u32>>
 ///
 /// If a coordinate is not finite, or there are not 2 to 8 axes.
 pub fn points<const AXES: usize>(points: &[[f64; AXES]]) -> Result<Problem> {
-    files::check_size("points", points.len() as f64, 0.0, (AXES * points.len()) as f64)?;
+    check_size("points", points.len() as f64, 0.0, (AXES * points.len()) as f64)?;
     formats::points_from_array(&ndarray::aview2(points), None)
 }
 
@@ -69,8 +70,7 @@ pub fn within(demands: &[[f64; 3]], sites: &[[f64; 3]], radius: f64) -> Result<P
     values
         .find_map(|&value| Space::Flat.fault(0, value))
         .map_or(Ok(()), |fault| Err(Error::input(PLACE, fault)))?;
-    let check =
-        |nonzeros| files::check_size(PLACE, demands.len() as f64, sites.len() as f64, nonzeros);
+    let check = |nonzeros| check_size(PLACE, demands.len() as f64, sites.len() as f64, nonzeros);
     let mut problem =
         Problem::from_coordinates(demands, sites, (Space::Flat, Radius::new(radius)?), &check)?;
     (problem.source.name, problem.source.format) = (PLACE.into(), PLACE);
@@ -89,7 +89,7 @@ pub(super) fn read_within(instance: &str, options: &ReadOptions, run: &Run) -> R
         options.check_use(instance, None)?;
         let spec = instance.to_owned();
         let problem = files::watched(instance, run, move |run| generate::generate(&spec, run))?;
-        problem.with_kind(options.kind.unwrap_or_default())
+        problem.edit().kind(options.kind.unwrap_or_default()).build()?
     } else {
         formats::read(instance.as_ref(), options, run)?
     };

@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use strum::VariantNames;
 
+use super::auto::goes_on_with_matrix;
 use super::input::read_within;
 use super::plan::Plan;
-use super::report::{Findings, Report};
+use super::report::{Findings, Report, Status};
 use super::settings::{Settings, thread_count};
 use super::size::estimated_nonzeros;
+use super::start::Start;
 use crate::device::{self, Cpu, Device, DeviceChoice, Timed, Workload};
 use crate::files;
 use crate::formats::{ReadOptions, read_selection};
 use crate::method::{Board, Context, Journal, repair_and_prune};
-use crate::model::{Budget, Error, Kind, Problem, Result, Run, StandardForm};
+use crate::model::{Budget, Error, Kind, Problem, Result, Run, StandardForm, Task};
 use crate::tree::{Branching, Options, Outcome, ProofLog};
 use crate::upper::{axis, general};
 
@@ -116,8 +118,11 @@ impl Job {
         let may_branch = problem.kind().may_be_infeasible() && self.run.is_limited();
         let folder = may_branch.then(|| self.proof_folder().ok()).flatten();
         let options = Options { proof_folder: folder.as_deref(), ..Options::default() };
-        self.execute((problem, self.workload_of(problem)), |context, outcome| {
-            self.plan.bound(context, options, outcome)
+        let goes_on = self.run.is_limited() && self.plan.is_auto() && goes_on_with_matrix(problem);
+        self.in_turn(problem, goes_on, |problem, start| {
+            self.execute((problem, self.workload_of(problem)), start, |context, outcome| {
+                self.plan.bound(context, options, outcome)
+            })
         })
     }
 
@@ -135,14 +140,55 @@ impl Job {
         let (node_limit, proof_folder) = (*node_limit, folder.as_deref());
         let options = Options { branching, node_limit, proof_folder, stack_size: None };
         // Most of its time goes into nodes, which a GPU does no sooner.
-        let workload = self.workload(problem.nonzero_count() as f64, None);
-        self.execute((problem, workload), |context, outcome| {
+        let workload =
+            |own: &Problem| self.workload(own.nonzero_count() as f64, own.bitmap().map(|_| own));
+        let search = |context: &Context, outcome: &mut Outcome| {
             if context.problem.kind() == Kind::General && branching == Branching::Etcheberry {
                 let scope = "covers, partitions and packings";
                 return Err(Error::Setting(format!("`etcheberry` applies only to plain {scope}")));
             }
             self.plan.solve(context, options, outcome)
+        };
+        self.in_turn(problem, true, |problem, start| {
+            self.execute((problem, workload(problem)), start, search)
         })
+    }
+
+    /// Does the `work` on any bitmap of `problem` that the methods can serve. If that leaves a gap
+    /// and the run `goes_on`, or without one, it does it on the matrix.
+    fn in_turn(
+        &self,
+        problem: &Problem,
+        goes_on: bool,
+        work: impl Fn(&Problem, &Start) -> Result<Report>,
+    ) -> Result<Report> {
+        let start = &self.settings.start;
+        let matrix = || self.pool.install(|| self.journal.phase("read", || problem.as_matrix()));
+        if problem.bitmap().is_none() || !self.plan.serves_bitmaps() || !start.is_empty() {
+            return work(&*matrix()?, start);
+        }
+        let mut first = work(problem, start)?;
+        let is_open =
+            first.status == Status::Bounded && first.gap.is_none_or(|gap| gap > self.settings.gap);
+        let setup = self.run.budget().time_for(Task::Anneal, problem.nonzero_count());
+        if !goes_on || !is_open || first.device_fault.is_some() {
+            return Ok(first);
+        }
+        if !self.run.has_time_for(setup) {
+            first.status = Status::TimeLimit;
+            return Ok(first);
+        }
+        let matrix = match matrix() {
+            Ok(matrix) => matrix,
+            Err(cause) => {
+                first.warnings.push(format!("the search cannot go further: {cause}"));
+                return Ok(first);
+            }
+        };
+        let multipliers = self.pool.install(|| first.row_multipliers(problem))?.into_owned();
+        let mut second = work(&matrix, &Start { multipliers, ..first.start() })?;
+        second.device_seconds += first.device_seconds;
+        Ok(second)
     }
 
     /// Where a tree can keep its proof: with other temporary files, or else beside the certificate.
@@ -157,6 +203,7 @@ impl Job {
     fn execute(
         &self,
         (given, workload): (&Problem, Workload),
+        start: &Start,
         search: impl Fn(&Context, &mut Outcome) -> Result<()> + Sync,
     ) -> Result<Report> {
         self.pool.install(|| {
@@ -179,8 +226,7 @@ impl Job {
                 return Ok(report.without_fit(&form, &self.journal));
             }
             let board = Board::reported(&form, &self.journal, self.settings.gap);
-            let start =
-                self.settings.start.offer((&form, &board), &self.run, &mut report.warnings)?;
+            let start = start.offer((&form, &board), &self.run, &mut report.warnings)?;
             let mut outcome = Outcome::default();
             let mut search_on = |device: &dyn Device, report: &mut Report| {
                 let device = Timed::new(device);

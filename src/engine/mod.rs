@@ -3,6 +3,7 @@
 mod auto;
 mod input;
 mod job;
+mod outputs;
 mod plan;
 mod report;
 mod settings;
@@ -36,7 +37,7 @@ use crate::model::{Problem, Result};
 ///
 /// If a setting is invalid or does not apply to `problem`, or the device asked for is unavailable.
 pub fn bound(problem: &Problem, settings: &Settings) -> Result<Report> {
-    Job::start(settings)?.bound(problem)
+    Ok(Job::start(settings)?.bound(problem)?.with_row_multipliers(problem))
 }
 
 /// Proves the optimum by branch-and-bound, unless a limit is hit first.
@@ -45,5 +46,5 @@ pub fn bound(problem: &Problem, settings: &Settings) -> Result<Report> {
 ///
 /// As for [`bound`].
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Report> {
-    Job::start(settings)?.solve(problem)
+    Ok(Job::start(settings)?.solve(problem)?.with_row_multipliers(problem))
 }

@@ -95,6 +95,16 @@ impl Plan {
         !matches!(self.upper, Choice::None)
     }
 
+    /// Whether its methods can do without the matrix of a bitmap.
+    pub(super) fn serves_bitmaps(&self) -> bool {
+        let is_able = |choice: &Choice| !matches!(choice, Choice::Named(method, ..) if !["scaling", "axis"].contains(&method.name));
+        is_able(&self.lower) && is_able(&self.upper)
+    }
+
+    pub(super) fn is_auto(&self) -> bool {
+        matches!(self.lower, Choice::Auto) && !matches!(self.upper, Choice::Named(..))
+    }
+
     /// About how many iterations the device will run on `problem`, or at the least on any.
     pub(super) fn expected_iterations(&self, problem: Option<&Problem>) -> u32 {
         let (lp, covers) = auto::expected_iterations(problem);

@@ -1,19 +1,13 @@
 //! The result of a run. Its bounds are evaluated here, exactly, on the user's own instance.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::io::{self, Write};
-use std::path::Path;
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::start::Start;
-use crate::certify::{Argument, Bounds, Certificate};
-use crate::files::Output;
-use crate::formats::{CoverFormat, tables};
+use crate::certify::{Argument, Bounds, Compact};
 use crate::method::{Board, Journal, Proof};
-use crate::model::{Col, Error, Kind, Problem, Progress, Result, StandardForm, counted};
+use crate::model::{Col, Kind, Problem, Progress, StandardForm, counted};
 use crate::tree::{Outcome, ProofLog};
 use crate::upper::general;
 
@@ -104,15 +98,18 @@ pub struct Report {
     /// The 0-based columns of the cover, ascending.
     #[serde(skip)]
     pub cover: Option<Vec<u32>>,
-    /// The multiplier of each row.
+    /// The multiplier of each row. Empty, with a warning, for a grid with too many points to list them.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+    /// The multipliers of a bitmap, as they were proven.
+    #[serde(skip)]
+    pub(super) compact: Option<Arc<Compact>>,
     /// The multiplier of the side row: by how much the LP changes with each unit of its right side.
     #[serde(skip)]
     pub side_multiplier: Option<f64>,
     /// The same for the side row in whole numbers, as a certificate has it.
     #[serde(skip)]
-    exact_side_multiplier: Option<f64>,
+    pub(super) exact_side_multiplier: Option<f64>,
     /// A fraction of each column that about solves the LP. Where a cover met the bound before that was
     /// solved, it is the cover. None where no LP was solved, or the time ran out.
     #[serde(skip)]
@@ -121,14 +118,14 @@ pub struct Report {
     #[serde(skip)]
     pub(crate) device_fault: Option<String>,
     #[serde(skip)]
-    argument: Option<Argument>,
+    pub(super) argument: Option<Argument>,
     #[serde(skip)]
-    tree: Tree,
+    pub(super) tree: Tree,
 }
 
 /// What a search tree has to do with the bound of a report.
 #[derive(Clone, Debug, Default)]
-enum Tree {
+pub(super) enum Tree {
     #[default]
     Unneeded,
     Proven(ProofLog),
@@ -142,6 +139,7 @@ pub(super) struct Findings {
     /// Columns of the given instance, ascending.
     pub(super) cover: Option<Vec<Col>>,
     multipliers: Vec<f64>,
+    compact: Option<Arc<Compact>>,
     fractions: Option<Arc<Vec<f32>>>,
     proof: Option<Proof>,
     tree: Outcome,
@@ -150,8 +148,9 @@ pub(super) struct Findings {
 
 impl Findings {
     pub(super) fn of(board: Board, form: &StandardForm, tree: Outcome) -> Self {
-        let (multipliers, proof, is_closed) =
-            (board.multipliers(), board.proof(), board.is_closed());
+        let compact = form.given.bitmap().map(|_| board.compact());
+        let multipliers = if compact.is_some() { Arc::default() } else { board.multipliers() };
+        let (proof, is_closed) = (board.proof(), board.is_closed());
         let (cover, fractions) = (board.cover(), board.fractions());
         drop(board);
         let cover = cover.map(|cover| match form.problem.kind() {
@@ -160,11 +159,9 @@ impl Findings {
         });
         let (multipliers, proof) =
             (Arc::unwrap_or_clone(multipliers), proof.map(Arc::unwrap_or_clone));
-        Self { cover, multipliers, fractions, proof, tree, is_closed }
+        Self { cover, multipliers, compact, fractions, proof, tree, is_closed }
     }
 }
-
-const FORGOTTEN: &str = "the proof of the tree was not kept";
 
 impl Report {
     /// A report without results.
@@ -234,7 +231,8 @@ impl Report {
         journal: &Journal,
     ) -> Self {
         const VALID: &str = "methods offer only what is valid";
-        let Findings { cover, mut multipliers, fractions, proof, tree, is_closed } = findings;
+        let Findings { cover, mut multipliers, compact, fractions, proof, tree, is_closed } =
+            findings;
         let unproven = match is_closed {
             false if journal.run().is_interrupted() => Status::Interrupted,
             false if journal.run().budget().has_run_out() => Status::TimeLimit,
@@ -242,8 +240,9 @@ impl Report {
         };
         let evaluate = |multipliers: &[f64], argument: Option<&Argument>| {
             journal
-                .phase("certify", || {
-                    Bounds::evaluate(form, cover.as_deref(), multipliers, argument)
+                .phase("certify", || match &compact {
+                    Some(compact) => Bounds::of_compact(form, cover.as_deref(), compact),
+                    None => Bounds::evaluate(form, cover.as_deref(), multipliers, argument),
                 })
                 .expect(VALID)
         };
@@ -281,7 +280,7 @@ impl Report {
             unproven
         };
         self.cover = cover.map(|cover| cover.into_iter().map(|column| column.0).collect());
-        self.multipliers = form.given_multipliers(multipliers);
+        (self.multipliers, self.compact) = (form.given_multipliers(multipliers), compact);
         if let Some(side) = form.given.side() {
             self.exact_side_multiplier = self.multipliers.pop();
             self.side_multiplier = self.exact_side_multiplier.map(|y| y / side.stated(1) + 0.0);
@@ -297,137 +296,5 @@ impl Report {
             phases: journal.phases(),
             ..self
         }
-    }
-
-    /// What a later run can begin from, on this instance or on one with more columns.
-    #[must_use]
-    pub fn start(&self) -> Start {
-        Start {
-            cover: self.cover.clone(),
-            multipliers: self.multipliers.clone(),
-            side_multiplier: self.side_multiplier.unwrap_or(0.0),
-            fractional: self.fractional.clone().unwrap_or_default(),
-        }
-    }
-
-    /// The cost of each column of `problem` less what its rows and the side row pay for it. Under a
-    /// budget its cost is its weight in that row, and no more. Empty if there are no multipliers.
-    #[must_use]
-    pub fn reduced_costs(&self, problem: &Problem) -> Vec<f64> {
-        let y = self.all_multipliers();
-        if y.len() != problem.multiplier_count() {
-            return Vec::new();
-        }
-        let (objective, columns) = (problem.objective(), problem.columns().keys());
-        columns.map(|column| objective[column] - problem.paid_for(column, &y)).collect()
-    }
-
-    fn all_multipliers(&self) -> Cow<'_, [f64]> {
-        let with_side = |side| [&self.multipliers[..], &[side]].concat().into();
-        self.exact_side_multiplier.map_or(Cow::Borrowed(&self.multipliers), with_side)
-    }
-
-    /// Writes the proof of these bounds for `problem`, compressed if the name of `path` says so.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be written, or the bound rests on a tree and [`Settings::prove`] was not
-    /// set. Then nothing is written.
-    ///
-    /// [`Settings::prove`]: crate::Settings::prove
-    pub fn write_certificate(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
-        self.check_is_for(problem)?;
-        if let Tree::Forgotten = self.tree {
-            return Err(Error::Setting(format!("{FORGOTTEN}: solve with `prove`")));
-        }
-        Output::create(path.as_ref(), &[])?.write(|out| self.certificate_to(problem, out))
-    }
-
-    /// Writes the cover in the terms of `problem`'s input: as a list, or as the name of `path` says
-    /// if that ends in `.json` or `.sol`.
-    ///
-    /// # Errors
-    ///
-    /// If there is no cover, or the file cannot be written. Then nothing is.
-    pub fn write_cover(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
-        self.check_is_for(problem)?;
-        Output::create(path.as_ref(), &[])?.write(|out| self.cover_to(problem, path.as_ref(), out))
-    }
-
-    /// Writes a CSV table of the rows: demand, weight, times covered and multiplier.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be written. Then nothing is.
-    pub fn write_row_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
-        self.check_is_for(problem)?;
-        Output::create(path.as_ref(), &[])?.write(|out| self.row_table_to(problem, out))
-    }
-
-    /// Writes a CSV table of the columns: chosen, cost, fractional value and reduced cost.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be written. Then nothing is.
-    pub fn write_column_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
-        self.check_is_for(problem)?;
-        Output::create(path.as_ref(), &[])?.write(|out| self.column_table_to(problem, out))
-    }
-
-    fn check_is_for(&self, problem: &Problem) -> Result<()> {
-        if (self.rows, self.columns, self.nonzeros)
-            == (problem.row_count(), problem.column_count(), problem.nonzero_count())
-        {
-            return Ok(());
-        }
-        let (own, other) = (&self.instance, &problem.source.name);
-        Err(Error::Setting(format!("this report is for {own}, not {other}")))
-    }
-
-    pub(crate) fn certificate_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-        let certificate = Certificate {
-            lower_bound: Some(self.lower_bound),
-            relaxation_bound: Some(self.relaxation_bound),
-            upper_bound: self.upper_bound,
-            uncoverable_row: problem.uncoverable_rows().next().map(|row| row.0),
-            cover: self.cover.as_deref().map(Cow::Borrowed),
-            multipliers: self.all_multipliers(),
-            argument: self.argument.as_ref().map(Cow::Borrowed),
-            ..Certificate::blank(problem)
-        };
-        match &self.tree {
-            Tree::Unneeded => certificate.write(out, None),
-            Tree::Proven(log) => certificate.write(out, Some(&|out| log.copy_to(out))),
-            Tree::Forgotten => Err(io::Error::other(FORGOTTEN)),
-        }
-    }
-
-    pub(crate) fn chosen(&self) -> Option<&[Col]> {
-        self.cover.as_deref().map(bytemuck::cast_slice)
-    }
-
-    pub(crate) fn cover_to(
-        &self,
-        problem: &Problem,
-        path: &Path,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let cover = self.chosen().ok_or_else(|| io::Error::other("there is no cover to write"))?;
-        let objective = self.upper_bound.filter(|_| !self.maximises).unwrap_or(self.lower_bound);
-        CoverFormat::of(problem, path).write(problem, (cover, objective), out)
-    }
-
-    pub(crate) fn row_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-        tables::write_rows(problem, self.chosen(), &self.multipliers, out)
-    }
-
-    pub(crate) fn column_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-        let fractions = self.fractional.as_deref().unwrap_or_default();
-        tables::write_columns(
-            problem,
-            self.chosen(),
-            (fractions, &self.reduced_costs(problem)),
-            out,
-        )
     }
 }

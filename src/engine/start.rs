@@ -22,6 +22,10 @@ pub struct Start {
 }
 
 impl Start {
+    pub(super) fn is_empty(&self) -> bool {
+        self.cover.is_none() && self.multipliers.is_empty()
+    }
+
     /// Puts it on the `board` of `form`. Returns its cover if that is a solution as it is, and
     /// otherwise adds to the `warnings`.
     pub(super) fn offer(

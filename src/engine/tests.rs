@@ -6,13 +6,14 @@ use std::time::Duration;
 
 use super::plan::Plan;
 use super::{Settings, read, thread_pool};
+use crate::device::fitting::{Fit, Fitting, FittingDevice};
 use crate::device::linear::{LinearDevice, Program};
 use crate::device::nodes::{Batch, NodeDevice, Nodes};
 use crate::device::{
     Ascent, Cpu, Device, Estimate, Iterate, Matrix, MaxSum, Noise, Pdhg, Rounding, Schedule,
 };
 use crate::method::{Board, Context, Journal};
-use crate::model::{Budget, Col, Interrupt, Problem, Result, Run};
+use crate::model::{Bitmap, Budget, Col, Interrupt, Problem, Result, Run};
 use crate::tree::{Options, Outcome};
 
 /// The CPU, but each iteration takes `pace` on a clock of its own.
@@ -35,6 +36,12 @@ impl Simulated {
 }
 
 struct On<'a, T: ?Sized>(&'a Simulated, Box<T>);
+
+impl FittingDevice for Simulated {
+    fn fitting<'a>(&'a self, bitmap: &'a Bitmap, fit: Fit<'a>) -> Result<Box<dyn Fitting + 'a>> {
+        self.cpu.fitting(bitmap, fit)
+    }
+}
 
 impl Device for Simulated {
     fn name(&self) -> String {

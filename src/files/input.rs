@@ -8,9 +8,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use rayon::prelude::*;
 
 use super::compression::{BUFFER, Reader, unpacked};
-use super::limits::check_memory;
 use super::snapshot::Snapshot;
-use crate::model::{Error, Result, Run};
+use crate::model::{Error, Result, Run, check_memory};
 
 pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"

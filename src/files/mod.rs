@@ -1,15 +1,13 @@
-//! Files as bytes: compression, encodings, limits on size, and output that is whole or absent.
+//! Files as bytes: compression, encodings, and output that is whole or absent.
 
 mod compression;
 mod input;
-mod limits;
 mod output;
 mod snapshot;
 mod watch;
 
 pub(crate) use compression::{plain_name, rehearse};
 pub(crate) use input::{open, place, read_whole};
-pub(crate) use limits::check_size;
 pub(crate) use output::{Output, replace};
 pub(crate) use snapshot::Snapshot;
 pub(crate) use watch::watched;

@@ -3,8 +3,7 @@
 use super::npy::{self, Array};
 use super::table::{Content, Table};
 use super::{Input, Role, choose_coordinates};
-use crate::files::check_size;
-use crate::model::{Problem, Result, Space};
+use crate::model::{Problem, Result, Space, check_size};
 
 pub(super) struct Places {
     points: Vec<[f64; 3]>,

@@ -52,10 +52,7 @@ fn write_json(problem: &Problem, cover: &[Col], out: &mut dyn Write) -> io::Resu
             ColumnNames::From(_) => problem.column_name(column),
             ColumnNames::Given(names) => json!(names[column]).to_string(),
             ColumnNames::Lines(points) => {
-                let values = points.coordinates(
-                    &problem.rows()[problem.columns()[column][0]],
-                    Some(points.axis_of(column)),
-                );
+                let values = points.coordinates(problem.ranks_of_line(points, column));
                 let pairs = points.axes().iter().zip(values);
                 let pairs = pairs.map(|(axis, value)| {
                     format!("{}: {}", json!(axis.name), value.as_deref().unwrap_or("null"))

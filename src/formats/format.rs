@@ -25,7 +25,7 @@ use crate::model::{Error, Result};
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Format {
-    /// A table or .npy array with a point in each row
+    /// A table or .npy array with a point in each row, or a .npy array of voxels
     Points,
     /// OR-Library set cover: the costs, then the columns of each row
     Orlib,

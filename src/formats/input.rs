@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::ReadOptions;
 use crate::files;
-use crate::model::{Error, MAX_COST, Result, Run};
+use crate::model::{Error, MAX_COST, Result, Run, check_size};
 
 /// How many rows or columns a header may claim beyond one for each byte of the file.
 const UNSEEN: usize = 1_000_000;
@@ -145,7 +145,7 @@ impl<'a> Input<'a> {
                 return Err(self.error(cause));
             }
         }
-        files::check_size(&self.place, rows as f64, columns as f64, nonzeros as f64)
+        check_size(&self.place, rows as f64, columns as f64, nonzeros as f64)
     }
 }
 

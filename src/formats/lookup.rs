@@ -6,7 +6,7 @@ use super::input::quoted;
 use super::names::Spellings;
 use super::spelling::Labels;
 use super::table::{Cell, Decimal, Table, is_missing, pick, whole};
-use crate::model::{Col, Id, Points, Problem, Result, Row};
+use crate::model::{Col, Id, Points, Problem, Ranks, Result, Row};
 
 /// The rows or the columns of an instance, by name or else by number.
 pub(super) struct Lookup<'a> {
@@ -102,12 +102,10 @@ impl<'a> Geometry<'a> {
         given.map(|text| text.map(|text| table.decimal(text)).transpose()).collect()
     }
 
-    /// How the `point` compares with the given ones of these `coordinates`.
-    fn compare(&self, point: Row, coordinates: &[Option<Decimal>]) -> Ordering {
-        let own = |axis: usize| {
-            let rank = self.points.rank(&self.problem.rows()[point], axis);
-            Decimal::parse(&self.points.axes()[axis].labels.text(rank), '.')
-        };
+    /// How what has these `ranks` compares with the given ones of these `coordinates`.
+    fn compare(&self, ranks: Ranks, coordinates: &[Option<Decimal>]) -> Ordering {
+        let own =
+            |axis: usize| Decimal::parse(&self.points.axes()[axis].labels.text(ranks[axis]?), '.');
         let given = coordinates.iter().enumerate().filter(|(_, value)| value.is_some());
         given
             .map(|(axis, value)| own(axis).cmp(value))
@@ -125,7 +123,9 @@ impl<'a> Geometry<'a> {
         let mut lines = self.points.lines_along(*along);
         while !lines.is_empty() {
             let middle = lines.start.midpoint(lines.end);
-            match self.compare(self.problem.columns()[Col::new(middle)][0], coordinates) {
+            match self
+                .compare(self.problem.ranks_of_line(self.points, Col::new(middle)), coordinates)
+            {
                 Ordering::Less => lines.start = middle + 1,
                 Ordering::Equal => return Ok(Some(Col::new(middle))),
                 Ordering::Greater => lines.end = middle,
@@ -140,7 +140,8 @@ impl<'a> Geometry<'a> {
         let line =
             self.line(&[&[None], &coordinates[1..]].concat()).ok().flatten().filter(|_| is_whole);
         let points = line.iter().flat_map(|&line| &self.problem.columns()[line]).copied();
-        points.filter(|&point| self.compare(point, coordinates).is_eq()).collect()
+        let ranks = |point| self.points.ranks_of(&self.problem.rows()[point]);
+        points.filter(|&point| self.compare(ranks(point), coordinates).is_eq()).collect()
     }
 }
 

@@ -1,13 +1,13 @@
-//! `.npy` files of two dimensions.
+//! `.npy` files: tables, and voxels.
 
-use ndarray::{Array2, Axis};
-use ndarray_npy::npy::header::Header;
+use ndarray::{Array2, ArrayView3, Axis, ShapeBuilder};
+use ndarray_npy::npy::header::{Header, Layout};
 use ndarray_npy::{ReadNpyExt, ReadableElement};
 use num_traits::{NumCast, cast};
 
-use super::Input;
 use super::points::{Coordinate, from_array};
 use super::table::pick;
+use super::{Format, Input};
 use crate::model::{Problem, Result};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -46,9 +46,10 @@ pub(super) fn is_npy(content: &[u8]) -> bool {
     content.starts_with(MAGIC)
 }
 
-/// The columns of the array that `--columns` picks, or all; and whether they are of booleans.
-pub(super) fn load(input: &Input, content: &[u8]) -> Result<(Box<dyn Array>, bool)> {
-    type Reader = fn(&Input, &[u8]) -> Result<Box<dyn Array>>;
+const NO_NUMBERS: &str = "expected an array of plain integers, floats or booleans";
+
+/// The header, the type that it names without its byte order, and the bytes after it.
+fn split<'a>(input: &Input, content: &'a [u8]) -> Result<(Header, String, &'a [u8])> {
     // The library allocates and recurses as the header says, so the header is checked first.
     let declared = match content[MAGIC.len()..] {
         [1, _, a, b, ref rest @ ..] => rest.get(..u16::from_le_bytes([a, b]).into()),
@@ -56,19 +57,49 @@ pub(super) fn load(input: &Input, content: &[u8]) -> Result<(Box<dyn Array>, boo
         _ => None,
     };
     let declared = declared.ok_or_else(|| input.error("the .npy header is cut short"))?;
-    let not_numbers = || input.error("expected an array of plain integers, floats or booleans");
     if declared.iter().filter(|byte| b"([{".contains(byte)).count() > 2 {
-        return Err(not_numbers());
+        return Err(input.error(NO_NUMBERS));
     }
     let mut data = content;
     let header =
         Header::from_reader(&mut data).map_err(|_| input.error("the .npy header is malformed"))?;
-    let [rows, columns] = header.shape[..] else {
-        let shape = header.shape;
-        return Err(input.error(format!("expected two dimensions, found the shape {shape:?}")));
-    };
     let kind = header.type_descriptor.as_string().and_then(|descriptor| descriptor.get(1..));
-    let (read, size): (Reader, usize) = match kind.unwrap_or_default() {
+    let kind = kind.unwrap_or_default().to_owned();
+    Ok((header, kind, data))
+}
+
+/// The array, if it has three dimensions. It must be of booleans, or of bytes that are 0 or 1.
+pub(super) fn voxels<'a>(input: &Input, content: &'a [u8]) -> Result<Option<ArrayView3<'a, u8>>> {
+    let (header, kind, data) = split(input, content)?;
+    let [x, y, z] = header.shape[..] else { return Ok(None) };
+    if !["b1", "u1", "i1"].contains(&&*kind) || data.iter().fold(0, |all, byte| all | byte) > 1 {
+        let advice = "must be of booleans; save `array > 0`, or whatever marks the points";
+        return Err(input.error(format!("an array of the shape {:?} {advice}", header.shape)));
+    }
+    if input.options.format.is_some_and(|own| own != Format::Points)
+        || !input.options.columns.is_empty()
+    {
+        return Err(
+            input.error("it holds voxels, which are points; --format and --columns do not apply")
+        );
+    }
+    let is_fortran = matches!(header.layout, Layout::Fortran);
+    let voxels = ArrayView3::from_shape((x, y, z).set_f(is_fortran), data).ok();
+    let cause =
+        format!("the header says {x} by {y} by {z} voxels, and {} bytes follow", data.len());
+    voxels.filter(|voxels| voxels.len() == data.len()).map(Some).ok_or_else(|| input.error(cause))
+}
+
+/// The columns of the array that `--columns` picks, or all; and whether they are of booleans.
+pub(super) fn load(input: &Input, content: &[u8]) -> Result<(Box<dyn Array>, bool)> {
+    type Reader = fn(&Input, &[u8]) -> Result<Box<dyn Array>>;
+    let (Header { shape, .. }, kind, data) = split(input, content)?;
+    let [rows, columns] = shape[..] else {
+        return Err(
+            input.error(format!("expected two or three dimensions, found the shape {shape:?}"))
+        );
+    };
+    let (read, size): (Reader, usize) = match &*kind {
         "b1" => (
             |input, bytes| {
                 Ok(Box::new(picked::<bool>(input, bytes)?.mapv(<u8 as From<bool>>::from)))
@@ -85,13 +116,13 @@ pub(super) fn load(input: &Input, content: &[u8]) -> Result<(Box<dyn Array>, boo
         "u4" => (boxed::<u32>, 4),
         "u2" => (boxed::<u16>, 2),
         "u1" => (boxed::<u8>, 1),
-        _ => return Err(not_numbers()),
+        _ => return Err(input.error(NO_NUMBERS)),
     };
     if rows.checked_mul(columns).and_then(|count| count.checked_mul(size)) != Some(data.len()) {
         let cause = format!("the header says {rows} by {columns} numbers");
         return Err(input.error(format!("{cause}, and {} bytes follow", data.len())));
     }
-    Ok((read(input, content)?, kind == Some("b1")))
+    Ok((read(input, content)?, kind == "b1"))
 }
 
 fn boxed<T: Coordinate + ReadableElement + 'static>(

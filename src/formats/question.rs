@@ -18,6 +18,9 @@ pub(crate) fn asked(mut problem: Problem, options: &ReadOptions, run: &Run) -> R
     if demand == Some(0) {
         return Err(Error::Setting("the demand must be 1 or more".into()));
     }
+    if options.rows.is_some() {
+        problem = problem.into_matrix()?;
+    }
     let mut warnings = Vec::new();
     let mut listed = |path: Option<&Path>| {
         let Some(path) = path else { return Ok(Vec::new()) };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::coordinates::Places;
-use super::{Format, Input, ReadOptions, evidence, graphs, matrix, npy, recognize};
+use super::{Format, Input, ReadOptions, evidence, graphs, matrix, npy, points, recognize};
 use crate::files;
 use crate::model::{Kind, Problem, Result, Run};
 
@@ -61,7 +61,8 @@ pub(crate) fn parse(
             let own = problem.general().map_or(problem.kind().into(), |_| "general one");
             return Err(input.error(format!("{stating} a {own}, and --problem says {asked}")));
         }
-        problem = problem.with_kind(asked);
+        problem.source.name = path.display().to_string();
+        problem = problem.into_matrix()?.with_kind(asked);
     }
     problem.source.format = format.name();
     problem.source.name = path.display().to_string();
@@ -70,6 +71,9 @@ pub(crate) fn parse(
 }
 
 fn read_array(input: &Input, content: Vec<u8>) -> Result<(Format, Problem)> {
+    if let Some(voxels) = npy::voxels(input, &content)? {
+        return Ok((Format::Points, points::from_voxels(&input.place, &voxels)?));
+    }
     let (array, is_boolean) = npy::load(input, &content)?;
     drop(content);
     let format =

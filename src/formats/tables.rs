@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::spelling::Cost;
 use super::text_cell;
-use crate::model::{Col, Id, Points, Problem, Row};
+use crate::model::{Col, Id, Points, Problem, Ranks};
 
 /// A number, or an empty cell where a run has none.
 fn cell(value: Option<f64>) -> String {
@@ -19,9 +19,8 @@ fn key_names(problem: &Problem, name: &str) -> String {
     problem.points().map_or(name.into(), axes)
 }
 
-fn coordinates(problem: &Problem, points: &Points, point: Row, free: Option<usize>) -> String {
-    let values = points.coordinates(&problem.rows()[point], free);
-    Vec::from_iter(values.map(Option::unwrap_or_default)).join(",")
+fn coordinates(points: &Points, ranks: Ranks) -> String {
+    Vec::from_iter(points.coordinates(ranks).map(Option::unwrap_or_default)).join(",")
 }
 
 /// For each row its demand, its weight, how often any `cover` covers it, and its multiplier.
@@ -35,7 +34,7 @@ pub(crate) fn write_rows(
     let times = cover.map(|cover| problem.times_covered(cover));
     for row in problem.rows().keys() {
         let key = match problem.points() {
-            Some(points) => coordinates(problem, points, row, None),
+            Some(points) => coordinates(points, points.ranks_of(&problem.rows()[row])),
             None => text_cell(&problem.row_name(row)).into(),
         };
         let (demand, weight) = (problem.demand(row).count, Cost(problem.weight(row)));
@@ -57,9 +56,9 @@ pub(crate) fn write_columns(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(out, "{},chosen,cost,fractional,reduced_cost", key_names(problem, "column"))?;
-    for (column, rows) in problem.columns().iter() {
+    for column in Col::range(problem.column_count()) {
         let key = match problem.points() {
-            Some(points) => coordinates(problem, points, rows[0], Some(points.axis_of(column))),
+            Some(points) => coordinates(points, problem.ranks_of_line(points, column)),
             None => text_cell(&problem.column_name(column)).into(),
         };
         let chosen = cell(cover.map(|cover| cover.binary_search(&column).is_ok().into()));

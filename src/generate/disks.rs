@@ -4,8 +4,9 @@
 
 use super::Stream;
 use super::values::{Count, required};
-use crate::files::check_size;
-use crate::model::{Col, Error, Id, Parameters, Pattern, Problem, Result, Row, Run, Terms};
+use crate::model::{
+    Col, Error, Id, Parameters, Pattern, Problem, Result, Row, Run, Terms, check_size,
+};
 
 /// Coordinates are whole numbers below this. The thesis does not say how it draws its points.
 const SIDE: u64 = 1000;

@@ -3,8 +3,7 @@
 
 use super::Stream;
 use super::values::{Count, Interval, required};
-use crate::files::check_size;
-use crate::model::{Error, Id, Parameters, Problem, Radius, Result, Run, Space};
+use crate::model::{Error, Id, Parameters, Problem, Radius, Result, Run, Space, check_size};
 
 /// Coordinates are whole numbers below this.
 const SIDE: u64 = 1_000_000;

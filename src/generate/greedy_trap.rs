@@ -5,9 +5,8 @@
 //! lower number: greedy takes those, n! (1 + 1/2 + ... + 1/n) in all.
 
 use super::values::{Count, required};
-use crate::files::check_size;
 use crate::formats::points_from_cells;
-use crate::model::{Error, Parameters, Problem, Result, Run};
+use crate::model::{Error, Parameters, Problem, Result, Run, check_size};
 
 pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
     let mut parameters = Parameters::parse(spec, list)?;

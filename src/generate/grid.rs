@@ -4,11 +4,10 @@ use std::str::FromStr;
 
 use rayon::prelude::*;
 
-use super::Stream;
 use super::values::{Count, Interval, Probability};
-use crate::files::check_size;
+use super::{Stream, successes};
 use crate::formats::points_from_cells;
-use crate::model::{AXES, Error, MAX_INDEX, Parameters, Problem, Result, Run};
+use crate::model::{AXES, Bitmap, Error, MAX_INDEX, Parameters, Problem, Result, Run, check_size};
 
 /// How many points to make between looks at the clock.
 const STRIDE: usize = 1 << 16;
@@ -69,12 +68,15 @@ pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
     parameters.finish()?;
 
     let grid = Grid { spec, shape, run };
-    let cells = match (p, points) {
-        (Some(Probability(p)), None) => grid.each_with_probability(p, &mut stream)?,
-        (None, Some(Count(points))) => grid.exactly(points, &mut stream)?,
+    let of_cells = |cells| points_from_cells(cells, grid.shape.0.len());
+    let problem = match (p, points) {
+        (Some(Probability(p)), None) => match grid.as_bitmap(p, &mut stream)? {
+            Some(problem) => problem,
+            None => of_cells(grid.each_with_probability(p, &mut stream)?),
+        },
+        (None, Some(Count(points))) => of_cells(grid.exactly(points, &mut stream)?),
         _ => return Err(Error::input(spec, "give either `p=` or `points=`")),
     };
-    let problem = points_from_cells(cells, grid.shape.0.len());
     let Some(costs) = costs else { return Ok(problem) };
     let costs = stream.whole_numbers(costs, problem.column_count());
     Ok(problem.with_costs(costs))
@@ -92,6 +94,18 @@ impl Grid<'_> {
         let lines = |&side: &u64| points.min(self.shape.volume() / side as f64);
         let axes = &self.shape.0;
         check_size(self.spec, points, axes.iter().map(lines).sum(), points * axes.len() as f64)
+    }
+
+    /// The cells of [`Self::each_with_probability`], if they are dense enough for a bitmap.
+    fn as_bitmap(&self, p: f64, stream: &mut Stream) -> Result<Option<Problem>> {
+        let Ok(sides) = <[u64; 3]>::try_from(&self.shape.0[..]) else { return Ok(None) };
+        if !Bitmap::suits(sides.map(|side| side as f64), p * self.shape.volume()) {
+            return Ok(None);
+        }
+        Bitmap::check_size(self.spec, sides.map(|side| side as f64))?;
+        let may_go_on = || self.run.check_while_reading(self.spec);
+        let cells = successes::cells(sides.map(|side| side as usize), p, stream, may_go_on)?;
+        Problem::of_cells(self.spec, cells).map(Some)
     }
 
     fn each_with_probability(&self, p: f64, stream: &mut Stream) -> Result<Vec<u32>> {

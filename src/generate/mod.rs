@@ -10,6 +10,7 @@ mod grid;
 mod quadratic;
 mod random;
 mod stream;
+mod successes;
 #[cfg(test)]
 mod tests;
 mod values;

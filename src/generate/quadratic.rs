@@ -5,8 +5,7 @@ use ndarray::Array2;
 
 use super::values::{Count, EXACT, Interval, Probability, required};
 use super::{Stream, random};
-use crate::files::check_size;
-use crate::model::{Col, Error, Id, Parameters, Problem, Quadratic, Result, Run};
+use crate::model::{Col, Error, Id, Parameters, Problem, Quadratic, Result, Run, check_size};
 
 pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
     let mut parameters = Parameters::parse(spec, list)?;

@@ -3,8 +3,7 @@
 
 use super::Stream;
 use super::values::{Count, Interval, Probability, required};
-use crate::files::check_size;
-use crate::model::{Col, Error, Parameters, Pattern, Problem, Result, Row, Run};
+use crate::model::{Col, Error, Parameters, Pattern, Problem, Result, Row, Run, check_size};
 
 pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
     let mut parameters = Parameters::parse(spec, list)?;

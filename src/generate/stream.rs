@@ -3,14 +3,16 @@
 //! They come from xoshiro256++ seeded by `SplitMix64`, through integer arithmetic and the basic
 //! operations that IEEE 754 specifies to the bit.
 
+use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::values::Interval;
-use crate::model::{Parameters, Result};
+use crate::model::{Parameters, Result, has_bit};
 
+#[derive(Clone)]
 pub(super) struct Stream(Xoshiro256PlusPlus);
 
 impl Stream {
@@ -39,18 +41,12 @@ impl Stream {
     /// For trials that each succeed with probability `p`: how many fail before each success,
     /// rounded down by the caller.
     pub(super) fn gaps(&mut self, p: f64) -> impl Iterator<Item = f64> {
-        /// Drawn together, so that the logarithms run in vector registers.
-        const BATCH: usize = 64;
-        let scale = match p {
-            0.0 => f64::NEG_INFINITY,
-            1.0 => 0.0,
-            ..0.25 => -1.0 / twice_atanh(p / (2.0 - p)),
-            _ => 1.0 / ln(1.0 - p),
-        };
+        const BATCH: usize = Gaps::BATCH;
+        let scale = Gaps::scale(p);
         let (mut batch, mut next) = ([0.0; BATCH], BATCH);
         std::iter::repeat_with(move || {
             if next == BATCH {
-                batch.fill_with(|| self.open_unit());
+                batch.fill_with(|| open_unit(self.0.next_u64()));
                 for value in &mut batch {
                     *value = ln(*value) * scale;
                 }
@@ -70,10 +66,96 @@ impl Stream {
         })
     }
 
-    /// Uniform between 0 and 1, and never either.
-    fn open_unit(&mut self) -> f64 {
-        ((self.0.next_u64() >> 11) as i64 | 1) as f64 / (1_u64 << 53) as f64
+    /// The stream as it will be so many numbers later.
+    pub(super) fn after(&self, jump: &Jump) -> Self {
+        let (mut stream, mut sum) = (self.0.clone(), [0; 32]);
+        for power in 0..256 {
+            if has_bit(&jump.0, power) {
+                sum.iter_mut().zip(stream.state()).for_each(|(sum, byte)| *sum ^= byte);
+            }
+            stream.next_u64();
+        }
+        Self(Xoshiro256PlusPlus::from_seed(sum))
     }
+}
+
+/// A step of the generator is linear over GF(2), so any number of them is a polynomial in one step,
+/// modulo its characteristic polynomial. These are the coefficients.
+pub(super) struct Jump([u64; 4]);
+
+impl Jump {
+    /// Without its leading term, x^256.
+    const CHARACTERISTIC: [u64; 4] = [
+        0x9d11_6f2b_b0f0_f001,
+        0x0280_002b_cefd_1a5e,
+        0x04b4_edcf_2625_9f85,
+        0x0003_c03c_3f3e_cb19,
+    ];
+
+    pub(super) fn by(steps: u64) -> Self {
+        let plus = |a: [u64; 4], b: [u64; 4], is_added: bool| {
+            from_fn(|at| a[at] ^ if is_added { b[at] } else { 0 })
+        };
+        let times_x = |a: [u64; 4]| {
+            let shifted =
+                from_fn(|at| a[at] << 1 | at.checked_sub(1).map_or(0, |low| a[low] >> 63));
+            plus(shifted, Self::CHARACTERISTIC, has_bit(&a, 255))
+        };
+        let squared = |a: [u64; 4]| {
+            (0..256).rfold([0; 4], |sum, power| plus(times_x(sum), a, has_bit(&a, power)))
+        };
+        let step = |a, bit| if steps >> bit & 1 == 1 { times_x(squared(a)) } else { squared(a) };
+        Self((0..u64::BITS - steps.leading_zeros()).rfold([1, 0, 0, 0], step))
+    }
+}
+
+/// The same gaps as [`Stream::gaps`], rounded down. The first bits of a number mostly decide one.
+pub(super) struct Gaps {
+    scale: f64,
+    decided: Box<[u16; 1 << Self::BITS]>,
+}
+
+impl Gaps {
+    /// Drawn together, so that the logarithms run in vector registers.
+    pub(super) const BATCH: usize = 64;
+    const BITS: usize = 12;
+    const UNDECIDED: u16 = u16::MAX;
+
+    fn scale(p: f64) -> f64 {
+        match p {
+            0.0 => f64::NEG_INFINITY,
+            1.0 => 0.0,
+            ..0.25 => -1.0 / twice_atanh(p / (2.0 - p)),
+            _ => 1.0 / ln(1.0 - p),
+        }
+    }
+
+    pub(super) fn new(p: f64) -> Self {
+        /// Far more than the error of the logarithm, which so need not be monotone.
+        const MARGIN: f64 = 1e-9;
+        let (scale, rest) = (Self::scale(p), u64::MAX >> Self::BITS);
+        let decide = |first: usize| {
+            let least = (first as u64) << (64 - Self::BITS);
+            let gap = |number, margin: f64| (ln(open_unit(number)) * scale * (1.0 + margin)) as u16;
+            Some(gap(least, MARGIN)).filter(|&long| long == gap(least | rest, -MARGIN))
+        };
+        Self { scale, decided: Box::new(from_fn(|first| decide(first).unwrap_or(Self::UNDECIDED))) }
+    }
+
+    #[inline]
+    pub(super) fn draw(&self, stream: &mut Stream) -> usize {
+        let number = stream.0.next_u64();
+        match self.decided[(number >> (64 - Self::BITS)) as usize] {
+            Self::UNDECIDED => (ln(open_unit(number)) * self.scale) as usize,
+            gap => gap.into(),
+        }
+    }
+}
+
+/// A uniform `number` as one between 0 and 1, and never either.
+#[inline]
+fn open_unit(number: u64) -> f64 {
+    ((number >> 11) as i64 | 1) as f64 / (1_u64 << 53) as f64
 }
 
 /// The logarithm of a number in (0, 1], to 14 digits. `f64::ln` differs between platforms.

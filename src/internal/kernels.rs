@@ -60,7 +60,7 @@ impl Kernel {
         problem: &Problem,
         mut measure: impl FnMut(Work) -> Result<()>,
     ) -> Result<()> {
-        (self.prepare)(&*self.device, problem, &mut measure)
+        (self.prepare)(&*self.device, &*problem.as_matrix()?, &mut measure)
     }
 }
 

@@ -7,6 +7,9 @@ use crate::method::Board;
 /// How near the LP a bound is near enough, relative to its [scale](Board::scale).
 pub(crate) const TOLERANCE: f64 = 1e-4;
 
+/// The ceiling is trusted once rows lack no more than this many tolerances, on average.
+pub(super) const SHORTFALL: f64 = 10.0;
+
 /// PDHG can restart only between blocks. On a well-conditioned instance, such as a dense grid, each
 /// restart gains much however soon it comes. So blocks are short for as long as that lasts.
 #[derive(Default)]
@@ -43,8 +46,6 @@ pub(super) struct StopRule {
 }
 
 impl StopRule {
-    /// The ceiling is trusted once rows lack no more than this many tolerances, on average.
-    const SHORTFALL: f64 = 10.0;
     /// After converging, how many times as long to go on while that may close much of the gap.
     const OVERTIME: u32 = 4;
     /// With no gain over this many iterations, and as many again as it took to get there, the
@@ -77,7 +78,7 @@ impl StopRule {
             self.last_gain = (self.iterations, bound);
         }
         if ceiling - bound <= self.tolerance * board.size(bound)
-            && shortfall <= Self::SHORTFALL * self.tolerance
+            && shortfall <= SHORTFALL * self.tolerance
         {
             self.converged_at.get_or_insert(self.iterations);
         }

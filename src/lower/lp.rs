@@ -3,9 +3,11 @@
 use super::ascent::{BLOCK, ascend};
 use super::convergence::{RestartInterval, StopRule, TOLERANCE};
 use super::pricing;
+use super::row_generation::RowGeneration;
 use crate::device::Iterate;
 use crate::method::{Context, raise};
 use crate::model::{Kind, Problem, Result, Task};
+use crate::reduce::is_tall;
 
 /// Puts multipliers within about `tolerance` of the LP on the board.
 pub(crate) fn lp_bound(context: &Context, tolerance: f64) -> Result<()> {
@@ -17,11 +19,24 @@ pub(crate) struct LpBound {
     rule: StopRule,
     /// Where the last turn ended, but for the multipliers, which the board has.
     end: Option<Iterate>,
+    /// In place of that, for a tall matrix.
+    generation: Option<RowGeneration>,
+    is_needless: bool,
 }
 
 impl LpBound {
     pub(crate) fn new(tolerance: f64) -> Self {
-        Self { rule: StopRule::new(tolerance), end: None }
+        Self { rule: StopRule::new(tolerance), end: None, generation: None, is_needless: false }
+    }
+
+    /// Another method has reached the LP.
+    pub(crate) fn skip(&mut self) {
+        self.is_needless = true;
+    }
+
+    /// The rows that it has worked on, if it has left any out.
+    pub(crate) fn working_set(&self) -> &[usize] {
+        self.generation.as_ref().map_or(&[], RowGeneration::rows)
     }
 
     /// From now on it goes to half the usual tolerance.
@@ -31,6 +46,13 @@ impl LpBound {
 
     /// Whether it has not had a turn, or another would iterate.
     pub(crate) fn can_go_on(&self, context: &Context) -> bool {
+        if self.is_needless {
+            return false;
+        }
+        if let Some(generation) = &self.generation {
+            return !context.run.should_stop()
+                && !generation.has_converged(context.board, self.rule.tolerance);
+        }
         let has_time = || !context.run.should_stop() && context.has_time_for(&[Task::Start]);
         !self.rule.has_begun()
             || (self.end.is_some() && !self.rule.is_met(context.board) && has_time())
@@ -38,7 +60,9 @@ impl LpBound {
 
     pub(crate) fn converge(&mut self, context: &Context) -> Result<()> {
         let Context { problem, board, .. } = context;
-        if context.has_time_for(&[Task::Load, Task::Start]) {
+        if is_tall(problem) {
+            self.generation.get_or_insert_default().converge(context, self.rule.tolerance)?;
+        } else if context.has_time_for(&[Task::Load, Task::Start]) {
             let start =
                 self.end.take().map(|end| Iterate { y: board.multipliers().to_vec(), ..end });
             let start = start.or_else(|| board.warm_start());
@@ -49,6 +73,7 @@ impl LpBound {
         // With no time for better ones, one pass. Where they must be written, it leaves mostly zeros.
         if !board.has_multipliers()
             && problem.kind() == Kind::Cover
+            && problem.bitmap().is_none()
             && context.within(context.run.whole()).has_time_for(&[Task::Pass])
         {
             board.offer_multipliers(if context.run.budget().expects_certificate() {

@@ -12,6 +12,8 @@ mod pdhg;
 mod pool;
 mod pricing;
 mod prover;
+mod row_generation;
+mod scaling;
 mod state_space;
 mod stronger;
 pub(crate) mod subgradient;
@@ -22,12 +24,14 @@ pub(crate) use convergence::TOLERANCE;
 pub(crate) use lp::{LpBound, lp_bound, polishes_on_device};
 pub(crate) use pricing::is_wide;
 pub(crate) use prover::Rounder;
+pub(crate) use scaling::fit_to_flows;
 pub(crate) use stronger::strengthen;
 
 /// What `--lower` can name.
 pub(crate) const METHODS: &[crate::method::Method] = &[
     subgradient::METHOD,
     pdhg::METHOD,
+    scaling::METHOD,
     dual_ascent::METHOD,
     matching::METHOD,
     cuts::METHOD,

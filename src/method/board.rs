@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::journal::Journal;
 use super::polish::polish;
 use super::reserve;
-use crate::certify::{Argument, Exact, exact_cost, exact_sum, integer_gcd};
+use crate::certify::{Argument, Compact, Exact, exact_cost, exact_sum, integer_gcd};
 use crate::device::Iterate;
 use crate::model::{Col, Kind, Problem, StandardForm};
 use crate::reduce::Reduction;
@@ -31,6 +31,8 @@ struct Best {
     upper: f64,
     /// None stands for all zero.
     multipliers: Option<Arc<Vec<f64>>>,
+    /// In their place for a bitmap.
+    compact: Option<Arc<Compact>>,
     relaxation: f64,
     /// Where the LP was last left.
     fractions: Option<Arc<Vec<f32>>>,
@@ -246,6 +248,11 @@ impl<'a> Board<'a> {
         self.best().multipliers.clone().unwrap_or_else(zeros)
     }
 
+    /// The multipliers of a bitmap.
+    pub(crate) fn compact(&self) -> Arc<Compact> {
+        self.best().compact.clone().unwrap_or_else(|| Compact::sparse([], &[]).into())
+    }
+
     pub(crate) fn has_multipliers(&self) -> bool {
         self.best().multipliers.is_some()
     }
@@ -318,6 +325,20 @@ impl<'a> Board<'a> {
             self.keep_multipliers(y, estimate - error);
         } else {
             self.offer_multipliers(y);
+        }
+    }
+
+    /// The same for `compact` ones that prove at least `bound`.
+    pub(crate) fn offer_compact(&self, compact: Compact, bound: f64) {
+        let is_paid_for =
+            |journal: &Journal| reserve::for_multipliers(journal.budget(), compact.values());
+        if self.problem.bitmap().is_none() {
+            self.offer_multipliers(compact.expanded(self.problem));
+        } else if bound >= self.relaxation() && self.journal.is_none_or(is_paid_for) {
+            let mut best = self.best();
+            (best.compact, best.relaxation) = (Some(compact.into()), bound);
+            drop(best);
+            self.note_proven(bound);
         }
     }
 

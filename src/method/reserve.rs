@@ -4,8 +4,8 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use crate::certify::Argument;
-use crate::model::{Budget, Closing, Col, Id, Problem, Task};
+use crate::certify::{Argument, MOST_HASHED_ROWS};
+use crate::model::{Bitmap, Budget, Closing, Col, Id, Problem, Task};
 
 /// Measures the host's pace on `problem`, and reserves for the least result there can be.
 pub(super) fn open(budget: &Budget, problem: &Problem) {
@@ -13,21 +13,31 @@ pub(super) fn open(budget: &Budget, problem: &Problem) {
     if budget.limit().is_none() || problem.nonzero_count() == 0 {
         return;
     }
-    let sample = |third: usize| {
-        let (count, columns) = (problem.column_count(), problem.columns());
-        let rows = (0..ENTRIES)
-            .flat_map(|k| &columns[Col::new((third * count / 3 + k) % count)])
-            .take(ENTRIES);
-        budget.measure(|| black_box(rows.fold(0, |sum, &row| sum ^ problem.rows()[row][0].0))).1
+    let count = problem.column_count();
+    let in_matrix = |third: usize| {
+        let columns = (0..ENTRIES).map(|k| Col::new((third * count / 3 + k) % count));
+        let rows = columns.flat_map(|column| &problem.columns()[column]).take(ENTRIES);
+        u64::from(rows.fold(0, |sum, &row| sum ^ problem.rows()[row][0].0))
     };
+    let in_costs = |third: usize| {
+        let columns =
+            (third * ENTRIES..).take(ENTRIES).map(|k| k.wrapping_mul(0x9E37_79B9) % count);
+        columns.fold(0, |sum, column| sum ^ problem.costs()[column].to_bits())
+    };
+    let visit = |third| if problem.bitmap().is_some() { in_costs(third) } else { in_matrix(third) };
+    let sample = |third| budget.measure(|| black_box(visit(third))).1;
     budget.observe(Task::Pass, ENTRIES, (0..3).map(sample).min().unwrap_or_default());
 
     let time = |task| budget.time_for(task, problem.size());
-    let hash = if budget.expects_certificate() { time(Task::Hash) } else { Duration::ZERO };
+    let rows = problem.row_count();
+    let is_listed = |own: &Bitmap| own.listed().is_some() || rows <= MOST_HASHED_ROWS;
+    let hashed = if problem.bitmap().is_some_and(is_listed) { 4 * rows } else { problem.size() };
+    let hash = budget.time_for(Task::Hash, if budget.expects_certificate() { hashed } else { 0 });
     // A general solution is pruned and mapped back first.
     let way_back = problem.general().map_or(Duration::ZERO, |_| time(Task::Repair));
     budget.insist(Closing::Certify, time(Task::Certify) + hash + way_back);
-    budget.insist(Closing::Multipliers, time_to_write(budget, problem.multiplier_count(), |_| 0.0));
+    let zeros = if problem.bitmap().is_some() { 0 } else { problem.multiplier_count() };
+    budget.insist(Closing::Multipliers, time_to_write(budget, zeros, |_| 0.0));
 }
 
 /// Reserves for writing a cover of so many `columns`.

@@ -55,6 +55,13 @@ impl Scope {
                 && problem.points().is_some_and(|points| points.axes().len() == 2)
         },
     };
+    pub(crate) const SPATIAL_POINTS: Self = Self {
+        description: "plain point covers with three axes",
+        test: |problem| {
+            problem.is_plain_cover()
+                && problem.points().is_some_and(|points| points.axes().len() == 3)
+        },
+    };
 
     pub(crate) fn includes(self, problem: &Problem) -> bool {
         (self.test)(problem)

@@ -165,6 +165,9 @@ impl Builder {
     /// If a number is out of range, a list has the wrong length, or two changes contradict each other.
     pub fn build(self) -> Result<Problem> {
         let Self { mut problem, mut changes } = self;
+        if !changes.suit_a_bitmap() {
+            problem = problem.into_matrix()?;
+        }
         if !changes.columns.is_empty() {
             problem = widened(problem, std::mem::take(&mut changes.columns))?;
         }
@@ -209,6 +212,15 @@ impl Changes {
             problem = problem.with_quadratic(Quadratic::checked(columns, entries)?);
         }
         Ok(problem)
+    }
+
+    /// Whether they leave a plain cover of the same points.
+    fn suit_a_bitmap(&self) -> bool {
+        !self.may_generalise()
+            && (self.columns.is_empty() && self.quadratic.is_none() && self.weights.is_none())
+            && (self.row_names.is_none() && self.column_names.is_none())
+            && self.kind.is_none_or(|kind| kind == Kind::Cover)
+            && self.costs.iter().flatten().all(|&cost| cost >= 0.0)
     }
 
     fn may_generalise(&self) -> bool {

@@ -1,15 +1,20 @@
 //! The bottom layer: instances, errors, and what a method needs from its caller.
 
+mod bitmap;
 mod budget;
 mod builder;
 mod decimal;
 mod demand;
+mod dense;
 mod error;
 mod general;
 mod graph;
 mod ids;
 mod kind;
+mod lagrangean;
+mod limits;
 mod lines;
+mod names;
 mod parameters;
 mod part;
 mod pattern;
@@ -21,10 +26,14 @@ mod reading;
 mod run;
 #[cfg(test)]
 pub(crate) mod samples;
+mod scan;
 mod side;
 mod standard;
 mod transpose;
 
+pub(crate) use bitmap::{
+    Bitmap, Cell, Cells, FACTORS, Slots, WORD, for_each_bit, has_bit, nth_bit, set_bit,
+};
 pub(crate) use budget::{Budget, Closing, Task};
 pub use builder::Builder;
 pub(crate) use decimal::fraction;
@@ -34,10 +43,11 @@ pub use error::{Error, Result};
 pub(crate) use general::{Aim, General, Indicator};
 pub(crate) use ids::{CHUNK, Col, Id, Row};
 pub use kind::Kind;
+pub(crate) use limits::{check_memory, check_size};
 pub(crate) use parameters::Parameters;
 pub(crate) use part::Part;
 pub(crate) use pattern::{MAX_INDEX, Pattern};
-pub(crate) use points::{AXES, Axis, Labels, Points};
+pub(crate) use points::{AXES, Axis, Labels, Points, Ranks};
 pub(crate) use problem::ColumnNames;
 pub use problem::Problem;
 pub(crate) use quadratic::{MAX_COST, Quadratic, checked_sum};
@@ -46,5 +56,6 @@ pub use reading::GraphProblem;
 pub(crate) use reading::{Noun, Terms, counted};
 pub use run::{Interrupt, Progress};
 pub(crate) use run::{Rng, Run};
+pub(crate) use scan::Scan;
 pub(crate) use side::SideRow;
 pub(crate) use standard::StandardForm;

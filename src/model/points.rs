@@ -6,10 +6,13 @@ use std::ops::{Range, RangeInclusive};
 use ndarray::Array2;
 
 use super::lines::Lines;
-use super::{Col, Id, Pattern, Row};
+use super::{Bitmap, Cell, Col, Id, Pattern, Row};
 
 /// How many axes a point set may have.
 pub(crate) const AXES: RangeInclusive<usize> = 2..=8;
+
+/// Where a point or a line stands among the labels of each axis. A line has none on its own.
+pub(crate) type Ranks = [Option<u32>; *AXES.end()];
 
 /// The distinct coordinates along one axis, in ascending order of value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,6 +66,11 @@ impl Points {
         (Self { axes, lines }, rows)
     }
 
+    /// Those of a bitmap, which has their ranks itself.
+    pub(super) fn of_bitmap(axes: Vec<Axis>, bitmap: &Bitmap) -> Self {
+        Self { axes, lines: Lines { ranks: Vec::new(), firsts: bitmap.first_columns() } }
+    }
+
     pub(crate) fn axes(&self) -> &[Axis] {
         &self.axes
     }
@@ -73,21 +81,24 @@ impl Points {
         self.lines.ranks[*lines.get(axis + 1).unwrap_or(&lines[0])]
     }
 
-    /// The coordinates of that point, or of its line along the `free` axis.
-    pub(crate) fn coordinates(
-        &self,
-        lines: &[Col],
-        free: Option<usize>,
-    ) -> impl Iterator<Item = Option<Cow<'_, str>>> {
-        let axes = self.axes.iter().enumerate();
-        axes.map(move |(index, axis)| {
-            (Some(index) != free).then(|| axis.labels.text(self.rank(lines, index)))
-        })
+    /// The same on every axis.
+    #[inline]
+    pub(crate) fn ranks_of(&self, lines: &[Col]) -> Ranks {
+        std::array::from_fn(|axis| (axis < lines.len()).then(|| self.rank(lines, axis)))
+    }
+
+    pub(crate) fn ranks_of_cell(cell: Cell) -> Ranks {
+        std::array::from_fn(|axis| cell.get(axis).map(|&rank| rank as u32))
+    }
+
+    /// The coordinates of a point or a line.
+    pub(crate) fn coordinates(&self, ranks: Ranks) -> impl Iterator<Item = Option<Cow<'_, str>>> {
+        self.axes.iter().zip(ranks).map(|(axis, rank)| Some(axis.labels.text(rank?)))
     }
 
     /// The same as `(2, 3, 5)` or `(2, *, 5)`.
-    pub(super) fn text(&self, lines: &[Col], free: Option<usize>) -> String {
-        let values = self.coordinates(lines, free).map(|value| value.unwrap_or("*".into()));
+    pub(crate) fn text(&self, ranks: Ranks) -> String {
+        let values = self.coordinates(ranks).map(|value| value.unwrap_or("*".into()));
         format!("({})", Vec::from_iter(values).join(", "))
     }
 

@@ -1,11 +1,12 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{
-    Aim, Axis, Col, Demand, General, Id, Kind, Noun, Pattern, Points, Quadratic, Row, Sense,
-    SideRow, Terms,
+    Aim, Axis, Bitmap, Col, Demand, General, Id, Kind, Noun, Pattern, Points, Quadratic, Row,
+    Sense, SideRow, Terms,
 };
 
 /// What the input calls its columns, so that a cover can be written in its terms.
@@ -42,6 +43,9 @@ pub struct Problem {
     kind: Kind,
     rows: Pattern<Row, Col>,
     columns: Pattern<Col, Row>,
+    /// In place of those two, for a plain cover of dense points. What cannot work on it asks for the
+    /// [matrix](Self::as_matrix).
+    bitmap: Option<Arc<Bitmap>>,
     costs: Vec<f64>,
     quadratic: Option<Quadratic>,
     /// Just where the kind is general.
@@ -90,6 +94,16 @@ impl Problem {
     pub(crate) fn from_points(axes: Vec<Axis>, ranks: Array2<u32>) -> Self {
         let (points, rows) = Points::with_lines(axes, ranks);
         let columns = rows.transposed(points.line_count());
+        Self::of_lines(points, rows, columns)
+    }
+
+    pub(super) fn from_bitmap(axes: Vec<Axis>, bitmap: Bitmap) -> Self {
+        let points = Points::of_bitmap(axes, &bitmap);
+        let columns = Pattern::uniform(points.line_count(), 0, Vec::new());
+        Self { bitmap: Some(bitmap.into()), ..Self::of_lines(points, Pattern::new(), columns) }
+    }
+
+    fn of_lines(points: Points, rows: Pattern<Row, Col>, columns: Pattern<Col, Row>) -> Self {
         let costs = rayon::iter::repeat_n(1.0, points.line_count()).collect();
         let axes = Vec::from_iter(points.axes().iter().map(|axis| axis.name.as_str())).join(", ");
         let terms = Terms::new(Noun::new("point", axes), Noun::new("axis-parallel line", ""));
@@ -104,8 +118,8 @@ impl Problem {
     ) -> Self {
         assert_eq!(costs.len(), columns.len());
         let (kind, names) = (Kind::Cover, ColumnNames::From(1));
-        let (quadratic, general, weights, source) = Default::default();
-        Self { kind, rows, columns, costs, quadratic, general, weights, names, source }
+        let (bitmap, quadratic, general, weights, source) = Default::default();
+        Self { kind, rows, columns, bitmap, costs, quadratic, general, weights, names, source }
     }
 
     /// The same instance with other costs, which the caller has checked.
@@ -148,6 +162,7 @@ impl Problem {
     /// The same matrix and costs as a cover, a partition or a packing.
     pub(crate) fn with_kind(self, kind: Kind) -> Self {
         assert!(kind != Kind::General && self.general.is_none());
+        assert!(kind == Kind::Cover || self.bitmap.is_none());
         Self { kind, ..self }
     }
 
@@ -230,7 +245,7 @@ impl Problem {
                 free + u32::from(values[column].is_none()),
             ]
         };
-        let [chosen, free] = self.rows[row].iter().fold([0; 2], count);
+        let [chosen, free] = self.rows()[row].iter().fold([0; 2], count);
         self.demand(row).after(chosen, free)
     }
 
@@ -249,30 +264,6 @@ impl Problem {
             Some(Aim::Budget(_)) => vec![0.0; self.costs.len()].into(),
             _ => self.costs().into(),
         }
-    }
-
-    /// There is a multiplier for each row, and then one for any side row.
-    pub(crate) fn multiplier_count(&self) -> usize {
-        self.row_count() + usize::from(self.side().is_some())
-    }
-
-    /// The sense and the right side that go with the multiplier at this `index`.
-    #[inline]
-    pub(crate) fn constraint(&self, index: usize) -> (Sense, f64) {
-        match self.side() {
-            Some(side) if index == self.row_count() => (side.sense(), side.capacity as f64),
-            _ => {
-                let Demand { sense, count } = self.demand(Row::new(index));
-                (sense, count.into())
-            }
-        }
-    }
-
-    /// The finite multiplier at this `index` that is valid and nearest to `y`.
-    #[inline]
-    pub(crate) fn valid_multiplier(&self, index: usize, y: f64) -> f64 {
-        let (least, most) = self.constraint(index).0.multiplier_range().into_inner();
-        if y.is_finite() { y.clamp(least, most) } else { 0.0 }
     }
 
     /// The costs on pairs of columns, if there are any.
@@ -316,19 +307,19 @@ impl Problem {
     /// The number of things to cover.
     #[must_use]
     pub fn row_count(&self) -> usize {
-        self.rows.len()
+        self.bitmap().map_or(self.rows.len(), Bitmap::row_count)
     }
 
     /// The number of sets to cover them with.
     #[must_use]
     pub fn column_count(&self) -> usize {
-        self.columns.len()
+        self.costs.len()
     }
 
     /// The number of pairs of a row and a column that covers it.
     #[must_use]
     pub fn nonzero_count(&self) -> usize {
-        self.rows.entries().len()
+        self.bitmap().map_or(self.rows.entries().len(), |bitmap| 3 * bitmap.row_count())
     }
 
     /// What each column costs alone: `c` plus the diagonal of `D`.
@@ -339,8 +330,12 @@ impl Problem {
         costs
     }
 
-    /// What a pass over it visits: its entries, rows, columns and quadratic costs.
+    /// What a pass over it visits: its entries, rows, columns and quadratic costs. A word of a
+    /// bitmap counts as one of those.
     pub(crate) fn size(&self) -> usize {
+        if let Some(bitmap) = self.bitmap() {
+            return bitmap.cells.words.len() + 4 * self.column_count();
+        }
         let pairs = self.quadratic.as_ref().map_or(0, |d| d.values().len());
         self.nonzero_count() + self.row_count() + self.column_count() + pairs
     }
@@ -354,13 +349,20 @@ impl Problem {
     /// The columns of each row, ascending.
     #[inline]
     pub(crate) fn rows(&self) -> &Pattern<Row, Col> {
+        assert!(self.bitmap.is_none(), "a bitmap has no lists");
         &self.rows
     }
 
     /// The rows of each column, ascending.
     #[inline]
     pub(crate) fn columns(&self) -> &Pattern<Col, Row> {
+        assert!(self.bitmap.is_none(), "a bitmap has no lists");
         &self.columns
+    }
+
+    #[inline]
+    pub(crate) fn bitmap(&self) -> Option<&Bitmap> {
+        self.bitmap.as_deref()
     }
 
     /// The geometry, if the rows are points and the columns the lines through them.
@@ -381,7 +383,7 @@ impl Problem {
     pub(crate) fn cheapest_column(&self, row: Row) -> Col {
         let cheaper =
             |best: Col, next: Col| if self.costs[next] < self.costs[best] { next } else { best };
-        self.rows[row].iter().copied().reduce(cheaper).expect("the instance is feasible")
+        self.rows()[row].iter().copied().reduce(cheaper).expect("the instance is feasible")
     }
 
     /// The cost of `columns`, in floating point.
@@ -390,84 +392,18 @@ impl Problem {
         self.quadratic.as_ref().map_or(linear, |d| linear + d.terms(columns).sum::<f64>())
     }
 
-    /// The cost of `column` less the multipliers of its rows, in floating point.
-    #[inline]
-    pub(crate) fn reduced_cost(&self, column: Col, multipliers: &[f64]) -> f64 {
-        self.costs[column] - self.paid_for(column, multipliers)
-    }
-
-    /// What those multipliers add up to, with that of any side row times its weight there.
-    #[inline]
-    pub(crate) fn paid_for(&self, column: Col, multipliers: &[f64]) -> f64 {
-        let paid = self.columns[column].iter().map(|&row| multipliers[row]).sum::<f64>();
-        let weighed = |side: &SideRow| multipliers[self.row_count()] * side.weights[column] as f64;
-        paid + self.side().map_or(0.0, weighed)
-    }
-
-    pub(crate) fn reduced_costs(&self, multipliers: &[f64]) -> Vec<f64> {
-        let columns =
-            (0..self.column_count()).into_par_iter().with_min_len(self.columns_per_task());
-        columns.map(|column| self.reduced_cost(Col::new(column), multipliers)).collect()
-    }
-
-    /// The Lagrangean bound of `multipliers`, in floating point. It counts each negative quadratic cost.
-    pub(crate) fn lagrangean(&self, multipliers: &[f64]) -> f64 {
-        let (columns, task) = (self.column_count(), self.columns_per_task());
-        let gain = |column| self.reduced_cost(Col::new(column), multipliers).min(0.0);
-        let tasks = (0..columns.div_ceil(task)).into_par_iter();
-        let gains: Vec<f64> = tasks
-            .map(|index| (index * task..columns.min((index + 1) * task)).map(gain).sum())
-            .collect();
-        let pairs = self.quadratic.iter().flat_map(Quadratic::values).map(|value| value.min(0.0));
-        gains.into_iter().chain(pairs).fold(self.priced_sides(multipliers), |sum, term| sum + term)
-    }
-
-    /// The sum of the right sides, each times its multiplier.
-    pub(crate) fn priced_sides(&self, multipliers: &[f64]) -> f64 {
-        if self.general.is_none() {
-            return multipliers.chunks(1024).map(|chunk| chunk.iter().sum::<f64>()).sum();
-        }
-        multipliers.iter().enumerate().map(|(index, y)| y * self.constraint(index).1).sum()
-    }
-
     /// How often each row is covered by the distinct `columns`.
     pub(crate) fn times_covered(&self, columns: &[Col]) -> Vec<u32> {
         let mut times = vec![0; self.row_count()];
-        columns.iter().flat_map(|&column| &self.columns[column]).for_each(|&row| times[row] += 1);
+        columns.iter().flat_map(|&column| &self.columns()[column]).for_each(|&row| times[row] += 1);
         times
     }
 
     /// Whether the distinct `columns` are a solution of this standard form.
     pub(crate) fn allows(&self, columns: &[Col]) -> bool {
         let fits = |side: &SideRow| side.allows(columns.iter().map(|&j| side.weights[j]).sum());
-        let mut rows = self.rows.keys().zip(self.times_covered(columns));
+        let mut rows = self.rows().keys().zip(self.times_covered(columns));
         rows.all(|(row, times)| self.demand(row).allows(times)) && self.side().is_none_or(fits)
-    }
-
-    /// How many columns are worth a thread's while.
-    fn columns_per_task(&self) -> usize {
-        (self.column_count() / (1 + self.nonzero_count() / (1 << 15))).max(1)
-    }
-
-    /// What the input calls `row`. A point goes by its coordinates.
-    pub(crate) fn row_name(&self, row: Row) -> String {
-        let first = if let ColumnNames::From(first) = self.names { first } else { 1 };
-        match (self.source.row_names.get(row.index()), self.points()) {
-            (Some(name), _) => name.clone(),
-            (None, Some(points)) => points.text(&self.rows[row], None),
-            (None, None) => (u64::from(row.0) + u64::from(first)).to_string(),
-        }
-    }
-
-    /// What it calls `column`. A line has a star for its free coordinate.
-    pub(crate) fn column_name(&self, column: Col) -> String {
-        match &self.names {
-            ColumnNames::From(first) => (u64::from(column.0) + u64::from(*first)).to_string(),
-            ColumnNames::Given(names) => names[column].clone(),
-            ColumnNames::Lines(points) => {
-                points.text(&self.rows[self.columns[column][0]], Some(points.axis_of(column)))
-            }
-        }
     }
 
     /// Whether `row` has too few columns that are not forbidden, or too many that are required.
@@ -475,9 +411,9 @@ impl Problem {
         let fixed = |value| {
             let has = |general: &General, column| general.fixed.get(column) == Some(&value);
             let general = self.general().filter(|general| !general.fixed.is_empty());
-            general.map_or(0, |general| self.rows[row].iter().filter(|j| has(general, j)).count())
+            general.map_or(0, |general| self.rows()[row].iter().filter(|j| has(general, j)).count())
         };
-        let (chosen, length) = (fixed(true), self.rows[row].len());
+        let (chosen, length) = (fixed(true), self.rows()[row].len());
         !self.demand(row).is_possible(chosen as u32, (length - chosen - fixed(false)) as u32)
     }
 

@@ -160,6 +160,11 @@ impl Run {
         Rng::seed_from_u64(self.seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ stream)
     }
 
+    /// The same run with other random numbers.
+    pub(crate) fn reseeded(&self, seed: u64) -> Self {
+        Self { seed, ..self.clone() }
+    }
+
     /// Counts iterations of a bounding method, for the report.
     pub(crate) fn count_iterations(&self, iterations: u32) {
         self.iterations.fetch_add(iterations.into(), Ordering::Relaxed);

@@ -22,6 +22,7 @@ pub(crate) mod simplex;
 pub(crate) mod slices;
 #[cfg(test)]
 mod tests;
+pub(crate) mod working_set;
 
 /// What `--upper` can name.
 pub(crate) const METHODS: &[crate::method::Method] = &[

@@ -4,6 +4,7 @@
 mod ascents;
 mod covers;
 mod ensure;
+mod fitting;
 mod linear;
 mod nodes;
 
@@ -16,7 +17,7 @@ use crate::model::{Error, Id, Problem, Result, Row, Run};
 type Check = fn(&dyn Device, &Problem) -> Result<()>;
 
 /// Between them they run every kernel.
-const CHECKS: [(&str, Check); 11] = [
+const CHECKS: [(&str, Check); 12] = [
     ("subgradient", ascents::subgradient),
     ("pdhg", ascents::pdhg),
     ("partition", ascents::partition),
@@ -26,6 +27,7 @@ const CHECKS: [(&str, Check); 11] = [
     ("repair", covers::repair),
     ("rounding", covers::rounding),
     ("max-sum", covers::max_sum),
+    ("scaling", fitting::check),
     ("linear", linear::check),
     ("nodes", nodes::check),
 ];
@@ -53,7 +55,7 @@ pub(crate) fn self_test(
 const VALID: &str = "the samples are valid";
 
 fn generated(spec: &str) -> (String, Problem) {
-    (spec.into(), generate(spec, &Run::unlimited()).expect(VALID))
+    (spec.into(), generate(spec, &Run::unlimited()).and_then(Problem::into_matrix).expect(VALID))
 }
 
 /// One for each layout, on which each of so many `threads` has a second trip through every loop of

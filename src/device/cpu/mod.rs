@@ -1,6 +1,7 @@
 //! The CPU device: `f32` vectors, on rayon's current pool.
 
 mod dense;
+mod fitting;
 mod general;
 mod layout;
 mod linear;

@@ -3,6 +3,7 @@
 
 mod dense;
 mod driver;
+mod fitting;
 mod layout;
 mod linear;
 mod matrix;
@@ -90,21 +91,24 @@ impl Cuda {
         ))
     }
 
-    /// An error if the matrix and PDHG would not fit in free memory.
+    /// An error if the matrix and PDHG, or a bitmap and its factors, would not fit in free memory.
     pub(crate) fn with_room_for(self, problem: &Problem) -> Result<Self> {
         const ROW_VECTORS: usize = 5;
         const COLUMN_VECTORS: usize = 6;
         let (rows, columns) = (problem.row_count(), problem.column_count());
         // In the instance's own order: the rows, the slots, and a vector on its way to the host.
         let own = problem.nonzero_count() + 3 * rows + 2 * columns;
-        let words = own
-            + match DenseLayout::grid_of(problem) {
+        let words = if let Some(bitmap) = problem.bitmap() {
+            2 * (bitmap.cells.words.len() + 2 * bitmap.slots.count())
+        } else {
+            own + match DenseLayout::grid_of(problem) {
                 Some(grid) => {
                     WARP * (ROW_VECTORS * grid.cell_blocks()
                         + COLUMN_VECTORS * grid.line_blocks()[3])
                 }
                 None => 2 * problem.nonzero_count() + ROW_VECTORS * rows + COLUMN_VECTORS * columns,
-            };
+            }
+        };
         let (needed, (free, _)) = (words * size_of::<f32>(), self.gpu.memory()?);
         if needed > free {
             let [needed, free] = [needed, free].map(|bytes| bytes as f64 / 1e6);

@@ -3,15 +3,16 @@
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
     CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
-    SHARE, SLICE_SWEEPS, early_share, effort, is_left_to_max_sum, suits_max_sum, trial,
+    SHARE, SLICE_SWEEPS, early_share, effort, is_filled_grid, is_left_to_max_sum, suits_max_sum,
+    trial,
 };
 use crate::lower::{Rounder, is_wide, polishes_on_device, strengthen};
 use crate::method::{Flow, polish};
 use crate::model::{Result, Task};
-use crate::reduce::{general, presolve};
+use crate::reduce::{general, is_tall, presolve};
 use crate::upper::portfolio::Portfolio;
 use crate::upper::slices::Slices;
-use crate::upper::{axis, greedy, max_sum};
+use crate::upper::{axis, greedy, max_sum, working_set};
 
 pub(super) const MATCHING: Stage = Stage {
     name: "matching",
@@ -117,7 +118,9 @@ pub(super) const SLICES: Stage = Stage {
         let best = pipeline.portfolio.as_ref().map_or(first, Portfolio::cost)
             + pipeline.reduction().map_or(0.0, |reduction| reduction.offset);
         can_cover(pipeline)
-            && axis::cover(problem).is_some_and(|lines| problem.cost_of(&lines) < NEAR_AXIS * best)
+            && (is_filled_grid(problem)
+                || axis::cover(problem)
+                    .is_some_and(|lines| problem.cost_of(&lines) < NEAR_AXIS * best))
     },
     run: |pipeline| {
         let whole = pipeline.whole.leaving(&[Task::Repair, Task::Repair, Task::Merge]).share(SHARE);
@@ -128,6 +131,22 @@ pub(super) const SLICES: Stage = Stage {
             }
             pipeline.absorb(cover);
         }
+        Ok(())
+    },
+};
+
+/// A move costs far less on the rows that the LP has worked on than on all.
+pub(super) const SOME_ROWS: Stage = Stage {
+    name: "working set",
+    phase: "upper",
+    applies: |pipeline| !pipeline.lp.working_set().is_empty() && can_cover(pipeline),
+    run: |pipeline| {
+        let (slot, mut rows) = (pipeline.rest.share(SHARE), pipeline.lp.working_set().to_vec());
+        let divisor = if pipeline.goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { 1 };
+        let work = effort(slot.problem) / divisor;
+        let cover =
+            working_set::search(&slot, &mut rows, pipeline.portfolio().cover().to_vec(), work)?;
+        pipeline.absorb(cover);
         Ok(())
     },
 };
@@ -207,6 +226,7 @@ fn converge(pipeline: &mut Pipeline, share: f64) -> Result<()> {
     pipeline.lp.converge(&pipeline.bounding(&rest.leaving(offer), share))?;
     if !is_reduced
         && !polishes_on_device(rest.problem)
+        && !is_tall(rest.problem)
         && rest.problem.is_plain_cover()
         && !rest.is_over()
         && rest.has_time_for(&[Task::Polish])

@@ -1,5 +1,6 @@
 //! What `auto` runs, and in which order. docs/methods.md tells the same in prose.
 
+mod bitmaps;
 mod covers;
 mod others;
 mod pipeline;
@@ -9,9 +10,10 @@ mod thresholds;
 
 use std::cell::OnceCell;
 
+use self::bitmaps::{CIRCULATION, MORE_PLANES, PLANES, SCALING, WORKING_SET};
 use self::covers::{
     AXIS, CUTS, FINER_LP, GREEDY, LOCAL_SEARCH, LP_BOUND, MATCHING, MAX_SUM, MORE_COVERS, PRESOLVE,
-    SLICES, START,
+    SLICES, SOME_ROWS, START,
 };
 use self::others::{
     ANNEALING, DIVE, FIRST_SOLUTION, GENERAL_DIVE, MORE_SOLUTIONS, PACKINGS, PROVING_TREE,
@@ -19,7 +21,9 @@ use self::others::{
 };
 pub(super) use self::pipeline::Goal;
 use self::pipeline::{Pipeline, Stage};
-pub(super) use self::thresholds::{NAMED_BOUND_SHARE, NAMED_ROOT_SHARE, expected_iterations};
+pub(super) use self::thresholds::{
+    NAMED_BOUND_SHARE, NAMED_ROOT_SHARE, expected_iterations, goes_on_with_matrix,
+};
 use crate::method::{Context, Scope};
 use crate::model::{Kind, Problem, Result};
 use crate::tree::{Options, Outcome};
@@ -34,12 +38,15 @@ const COVER: &[Stage] = &[
     GREEDY,
     MAX_SUM,
     SLICES,
+    SOME_ROWS,
     LP_BOUND,
     LOCAL_SEARCH,
     FINER_LP,
     CUTS,
     MORE_COVERS,
 ];
+const BITMAP: &[Stage] =
+    &[AXIS, CIRCULATION, SCALING, WORKING_SET, PLANES, WORKING_SET, MORE_PLANES];
 const PARTITION: &[Stage] = &[LP_BOUND, DIVE, PROVING_TREE];
 const PACKING: &[Stage] = &[LP_BOUND, PACKINGS];
 const GENERAL: &[Stage] =
@@ -50,6 +57,13 @@ fn stages(problem: &Problem, goal: Goal) -> &'static [Stage] {
     match problem.kind() {
         _ if problem.quadratic().is_some() && goal == Goal::Root => &[],
         _ if problem.quadratic().is_some() => QUADRATIC,
+        _ if problem.bitmap().is_some() => {
+            if goal == Goal::Tree {
+                &[]
+            } else {
+                BITMAP
+            }
+        }
         _ if goal == Goal::Tree => &[TREE],
         Kind::Cover if Scope::PLANAR_POINTS.includes(problem) => &[AXIS, MATCHING],
         Kind::Cover => COVER,

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::thresholds;
 use crate::lower::LpBound;
-use crate::method::{Board, Context};
+use crate::method::{Board, Circulation, Context};
 use crate::model::{Col, Result, Rng};
 use crate::quadratic::Bounded;
 use crate::reduce::Reduction;
@@ -51,6 +51,7 @@ pub(super) struct Pipeline<'a> {
     pub(super) rng: Rng,
     /// The best solution of the rest of a general instance.
     pub(super) solution: Option<Vec<Col>>,
+    pub(super) circulation: Option<Circulation>,
     pub(super) quadratic_root: Option<Bounded>,
     pub(super) options: Options<'a>,
     pub(super) outcome: &'a mut Outcome,
@@ -76,6 +77,7 @@ impl<'a> Pipeline<'a> {
             portfolio: None,
             max_sum: None,
             solution: None,
+            circulation: None,
             quadratic_root: None,
             options,
             outcome,

@@ -50,13 +50,15 @@ pub(super) fn lp_tolerance(problem: &Problem) -> f64 {
 /// of a well-filled grid converges at once.
 pub(in crate::engine) fn expected_iterations(problem: Option<&Problem>) -> (u32, u32) {
     match problem {
+        // All the passes over a bitmap take as long as so few over its matrix.
+        Some(problem) if problem.bitmap().is_some() => (2, 0),
         Some(problem) if suits_max_sum(problem) => (500, MAX_SUM_ITERATIONS),
         Some(problem) if !is_filled_grid(problem) => (500, 0),
         _ => (100, 0),
     }
 }
 
-fn is_filled_grid(problem: &Problem) -> bool {
+pub(super) fn is_filled_grid(problem: &Problem) -> bool {
     problem.points().is_some() && problem.nonzero_count() > SHORT * problem.column_count()
 }
 
@@ -115,12 +117,24 @@ fn is_tree_like(problem: &Problem) -> bool {
     20 * met_again < met
 }
 
-/// Slices stay near the cover that they start from, so one axis must cost at most this many times
-/// the best cover.
+/// On a sparse grid slices stay near the cover that they start from, so one axis must cost at most
+/// this many times the best cover.
 pub(super) const NEAR_AXIS: f64 = 1.015;
 
 /// Five rounds of three axes. Later ones seldom gain.
 pub(super) const SLICE_SWEEPS: u32 = 15;
+
+/// On a bitmap they go on until so many in a row have gained nothing.
+pub(super) const FRUITLESS_SWEEPS: u32 = 4;
+
+/// Fitting that converges at all needs fewer.
+pub(super) const FITTING_PASSES: u32 = 100;
+
+/// Whether the spare time of a run on this bitmap is better spent on its matrix, with cuts and local
+/// search. A larger one would take too long to set those up.
+pub(in crate::engine) fn goes_on_with_matrix(problem: &Problem) -> bool {
+    problem.row_count() <= 1 << 21
+}
 
 /// How many entries of the matrix a search may visit on each thread, when no time limit says. Small
 /// instances get more for their size: they take no time anyway, and there the optimum is expected.

@@ -117,7 +117,7 @@ impl Devices {
         (instance, reading): Input,
         iterations: Blocks,
     ) -> Result<Vec<(usize, Timing)>> {
-        let problem = engine::read(instance, reading)?;
+        let problem = engine::read(instance, reading)?.into_matrix()?;
         if !problem.is_plain_cover()
             || problem.row_count() == 0
             || problem.uncoverable_rows().next().is_some()

@@ -1,11 +1,11 @@
 //! Points in an array, from memory or from a `.npy` file.
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2, ArrayView3};
 
 use super::codes::{Codes, check_axes};
 use crate::formats::Format;
 use crate::formats::table::Decimal;
-use crate::model::{Error, Problem, Result};
+use crate::model::{Bitmap, Cells, Error, Problem, Result};
 
 /// A type of number that an array of points may hold.
 pub(crate) trait Coordinate: Copy + std::fmt::Display {
@@ -83,5 +83,17 @@ pub(in crate::formats) fn from_array<T: Coordinate>(
     }
     let mut problem = codes.into_problem(place, names, &values)?;
     problem.source.is_float32 = T::IS_FLOAT32;
+    Ok(problem)
+}
+
+/// A point for each of the `voxels` that is not 0, with its indices as its coordinates.
+pub(crate) fn from_voxels(place: &str, voxels: &ArrayView3<u8>) -> Result<Problem> {
+    let mut problem = if voxels.is_empty() {
+        from_array(place, &Array2::<u8>::zeros((0, 3)).view(), None)?
+    } else {
+        Bitmap::check_size(place, <[_; 3]>::from(voxels.dim()).map(|side| side as f64))?;
+        Problem::of_cells(place, Cells::of_voxels(voxels))?
+    };
+    (problem.source.name, problem.source.format) = (place.into(), Format::Points.name());
     Ok(problem)
 }

@@ -9,10 +9,9 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::files::check_size;
 use crate::formats::assemble::Names;
 use crate::formats::table::Decimal;
-use crate::model::{AXES, Axis, Error, Labels, Problem, Result};
+use crate::model::{AXES, Axis, Error, Labels, Problem, Result, check_size};
 
 /// Whole numbers of smaller size are their own codes.
 const SMALL: i32 = 1_000_000_000;
@@ -170,7 +169,7 @@ fn rank(
     drop((table, originals));
     codes.shrink_to_fit();
     let ranks = Array2::from_shape_vec((codes.len() / axes, axes), codes);
-    Problem::from_points(named, ranks.expect("every point has a code for each axis"))
+    Problem::of_points(named, ranks.expect("every point has a code for each axis"))
 }
 
 fn labels(values: &[Decimal]) -> Labels {

@@ -6,8 +6,8 @@ mod plain;
 mod read;
 mod write;
 
-pub(crate) use array::points_from_array;
 pub(super) use array::{Coordinate, from_array};
+pub(crate) use array::{from_voxels, points_from_array};
 pub(crate) use codes::points_from_cells;
 pub(super) use read::read;
 pub(super) use write::{write, write_lines};

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use crate::formats::text_cell;
-use crate::model::{Col, Points, Problem, Row};
+use crate::model::{Col, Points, Problem, Ranks};
 
 pub(in crate::formats) fn write(problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
     let points = problem.points().ok_or(io::ErrorKind::InvalidInput)?;
-    write_records(problem, points, problem.rows().keys().map(|point| (point, None)), out)
+    write_records(points, problem.rows().iter().map(|(_, lines)| points.ranks_of(lines)), out)
 }
 
 /// Each line of `cover` as one of its points, with its free axis left empty.
@@ -17,16 +17,12 @@ pub(in crate::formats) fn write_lines(
     cover: &[Col],
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let records =
-        cover.iter().map(|&line| (problem.columns()[line][0], Some(points.axis_of(line))));
-    write_records(problem, points, records, out)
+    write_records(points, cover.iter().map(|&line| problem.ranks_of_line(points, line)), out)
 }
 
-/// Writes a header, then each point without its coordinate on the given axis.
 fn write_records(
-    problem: &Problem,
     points: &Points,
-    records: impl Iterator<Item = (Row, Option<usize>)>,
+    records: impl Iterator<Item = Ranks>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let axes = points.axes();
@@ -36,12 +32,10 @@ fn write_records(
         .map(|axis| (0..axis.labels.len()).map(|rank| axis.labels.text(rank as u32)).collect())
         .collect();
     let mut line = String::new();
-    for (point, free) in records {
+    for ranks in records {
         line.clear();
         for (axis, labels) in labels.iter().enumerate() {
-            if Some(axis) != free {
-                line.push_str(&labels[points.rank(&problem.rows()[point], axis) as usize]);
-            }
+            line.push_str(ranks[axis].map_or("", |rank| &labels[rank as usize]));
             line.push(if axis + 1 == axes.len() { '\n' } else { ',' });
         }
         out.write_all(line.as_bytes())?;

@@ -72,20 +72,26 @@ struct Explicit<'a> {
     constant: f64,
 }
 
+fn safe_or(name: &String, other: String) -> String {
+    if are_safe([name].into_iter()) { name.clone() } else { other }
+}
+
+fn written_variables(problem: &Problem) -> Vec<String> {
+    let indicators = problem.general().into_iter().flat_map(|general| &general.indicators);
+    let more = indicators.map(|own| safe_or(&own.name, format!("z{}", own.row.0 + 1)));
+    safe_names(Labels::of(problem).1, ("x", problem.column_count()), more.collect())
+}
+
 impl<'a> Explicit<'a> {
     fn of(problem: &'a Problem) -> Self {
-        let ((rows, columns), general) = (Labels::of(problem), problem.general());
+        let (rows, general) = (Labels::of(problem).0, problem.general());
         let indicators = general.map_or(&[][..], |general| &general.indicators);
-        let or = |name: &String, other: String| {
-            if are_safe([name].into_iter()) { name.clone() } else { other }
-        };
-        let more = indicators.iter().map(|own| or(&own.name, format!("z{}", own.row.0 + 1)));
         let side = general.filter(|general| general.side.is_some());
-        let side = side.map(|general| or(&general.side_name, "side".into()));
+        let side = side.map(|general| safe_or(&general.side_name, "side".into()));
         Self {
             problem,
             indicators,
-            variables: safe_names(columns, ("x", problem.column_count()), more.collect()),
+            variables: written_variables(problem),
             constraints: safe_names(rows, ("r", problem.row_count()), Vec::from_iter(side)),
             costs: problem
                 .objective()
@@ -252,13 +258,13 @@ pub(in crate::formats) fn write_lp(problem: &Problem, out: &mut dyn Write) -> io
 /// it: the columns, and then the indicators.
 pub(in crate::formats) fn variable_names(problem: &Problem) -> Vec<String> {
     let is_program = [Format::Mps, Format::Lp].map(Format::name).contains(&problem.source.format);
-    let program = Explicit::of(problem);
-    let ColumnNames::Given(columns) = &problem.names else { return program.variables };
-    let given = columns.iter().chain(program.indicators.iter().map(|own| &own.name));
+    let ColumnNames::Given(columns) = &problem.names else { return written_variables(problem) };
+    let indicators = problem.general().into_iter().flat_map(|general| &general.indicators);
+    let given = columns.iter().chain(indicators.map(|own| &own.name));
     let name = |(written, given): (String, &String)| {
         if is_program && !given.is_empty() { given.clone() } else { written }
     };
-    program.variables.into_iter().zip(given).map(name).collect()
+    written_variables(problem).into_iter().zip(given).map(name).collect()
 }
 
 /// The value of each of those under the `cover` of this `objective`, as Gurobi and SCIP read them.
@@ -268,8 +274,9 @@ pub(in crate::formats) fn write_solution(
     objective: f64,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let (mut values, times) = (vec![false; problem.column_count()], problem.times_covered(cover));
+    let mut values = vec![false; problem.column_count()];
     cover.iter().for_each(|&column| values[column] = true);
+    let times = problem.general().map_or_else(Vec::new, |_| problem.times_covered(cover));
     let indicators = problem.general().into_iter().flat_map(|general| &general.indicators);
     values.extend(
         indicators.map(|own| problem.demand(own.row).allows(times[own.row]) != own.is_slack),

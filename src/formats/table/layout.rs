@@ -6,9 +6,8 @@ use std::cmp::Reverse;
 use super::columns::{Table, is_named};
 use super::records::{BLANKS, Cell, Records, comment};
 use super::values::{is_missing, is_number, whole};
-use crate::files;
 use crate::formats::{Input, Role};
-use crate::model::Result;
+use crate::model::{Result, check_size};
 
 /// How many records are looked at, and how many cells in more than the first few.
 const SAMPLE: usize = 100;
@@ -183,7 +182,7 @@ fn declared_delimiter(text: &str) -> Option<(u8, &str)> {
 impl<'a> Table<'a> {
     pub(in crate::formats) fn find(input: &'a Input) -> Result<Self> {
         let longest = input.text.lines().take(SAMPLE).map(str::len).max().unwrap_or(0);
-        files::check_size(&input.place, 0.0, longest as f64, 0.0)?;
+        check_size(&input.place, 0.0, longest as f64, 0.0)?;
         Ok(lay_out(input))
     }
 }

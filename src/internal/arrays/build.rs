@@ -1,12 +1,11 @@
 //! Instances from flat arrays. Their rows and columns are numbered from 0.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, ArrayView3};
 
-use crate::files::check_size;
-use crate::formats::{ReadOptions, asked, points_from_array};
+use crate::formats::{self, ReadOptions, asked, points_from_array};
 use crate::model::{
     Builder, Col, ColumnNames, Error, GraphProblem, Interrupt, Kind, Noun, Problem, Radius, Result,
-    Row, Run, Sense, Space, Terms,
+    Row, Run, Sense, Space, Terms, check_size,
 };
 
 /// The coordinates of points, one point after another.
@@ -37,6 +36,19 @@ pub fn from_points(coordinates: Coordinates, names: Vec<String>) -> Result<Probl
         Coordinates::I64(flat) => points_from_array(&table(flat, axes)?, Some(names)),
         Coordinates::U64(flat) => points_from_array(&table(flat, axes)?, Some(names)),
     }
+}
+
+/// A point for each of the `voxels` that is not 0. They are in the order of their coordinates.
+///
+/// # Errors
+///
+/// If there are not as many as the `shape` says, or they do not fit.
+pub fn from_voxels(shape: [usize; 3], voxels: &[u8]) -> Result<Problem> {
+    let voxels = ArrayView3::from_shape(shape, voxels);
+    formats::from_voxels(
+        "voxels",
+        &voxels.map_err(|cause| Error::input("voxels", cause.to_string()))?,
+    )
 }
 
 /// Refuses a matrix that the indices or the memory cannot hold.

@@ -1,17 +1,27 @@
 //! What an instance holds, as flat arrays.
 
+use std::borrow::Cow;
+
 use sha2::{Digest, Sha256};
 
-use crate::certify::instance_hash;
+use crate::certify::{instance_hash, quickest_hash};
+use crate::engine::Report;
 use crate::generate::is_spec;
-use crate::model::{ColumnNames, Problem, Row};
+use crate::model::{Col, ColumnNames, Id, Problem, Result, Row};
 
 /// The starts and indices that [`from_rows`](super::from_rows) takes.
-#[must_use]
-pub fn rows(problem: &Problem) -> (Vec<u32>, Vec<u32>) {
+///
+/// # Errors
+///
+/// For a bitmap whose matrix does not fit, like the other lists by row.
+pub fn rows(problem: &Problem) -> Result<(Vec<u32>, Vec<u32>)> {
+    let problem = problem.as_matrix()?;
     let rows = problem.rows();
     let ends = rows.keys().map(|row| rows.span(row).end as u32);
-    ([0].into_iter().chain(ends).collect(), rows.entries().iter().map(|column| column.0).collect())
+    Ok((
+        [0].into_iter().chain(ends).collect(),
+        rows.entries().iter().map(|column| column.0).collect(),
+    ))
 }
 
 /// The [`Entries`](super::Entries) of the quadratic costs, if there are any.
@@ -20,13 +30,18 @@ pub fn quadratic(problem: &Problem) -> Option<(Vec<u32>, Vec<u32>, Vec<f64>)> {
     Some(problem.quadratic()?.entries().map(|(i, j, value)| (i.0, j.0, value)).collect())
 }
 
-/// The name of an axis, its distinct coordinates as text, and which of them each point has.
+/// The name of an axis, its distinct coordinates as text, and which of them each point or line has. A
+/// line has `u32::MAX` on its own axis.
 pub type Axis = (String, Vec<String>, Vec<u32>);
 
-/// The axes of `problem`, if its rows are points.
-#[must_use]
-pub fn axes(problem: &Problem) -> Option<Vec<Axis>> {
-    let points = problem.points()?;
+/// The axes of `problem` for its points or else `of_lines`, if its rows are points.
+///
+/// # Errors
+///
+/// As [`rows`].
+pub fn axes(problem: &Problem, of_lines: bool) -> Result<Option<Vec<Axis>>> {
+    let problem = &*if of_lines { Cow::Borrowed(problem) } else { problem.as_matrix()? };
+    let Some(points) = problem.points() else { return Ok(None) };
     // The shortest decimal of a 32-bit float, read as a 64-bit one, may round to its neighbour.
     let widened = |text: &str| match text.parse::<f32>() {
         Ok(short) if is_float32(problem) => f64::from(short).to_string(),
@@ -34,10 +49,15 @@ pub fn axes(problem: &Problem) -> Option<Vec<Axis>> {
     };
     let axes = points.axes().iter().enumerate().map(|(index, axis)| {
         let labels = (0..axis.labels.len() as u32).map(|rank| widened(&axis.labels.text(rank)));
-        let ranks = problem.rows().iter().map(|(_, lines)| points.rank(lines, index));
-        (axis.name.clone(), labels.collect(), ranks.collect())
+        let ranks = if of_lines {
+            let rank = |line| problem.ranks_of_line(points, line)[index].unwrap_or(u32::MAX);
+            Col::range(problem.column_count()).map(rank).collect()
+        } else {
+            problem.rows().iter().map(|(_, lines)| points.rank(lines, index)).collect()
+        };
+        (axis.name.clone(), labels.collect(), ranks)
     });
-    Some(axes.collect())
+    Ok(Some(axes.collect()))
 }
 
 /// What the input calls each column, unless they are lines.
@@ -59,11 +79,15 @@ pub fn is_float32(problem: &Problem) -> bool {
 }
 
 /// What the input calls each row. Points are numbered from 1.
-#[must_use]
-pub fn row_names(problem: &Problem) -> Vec<String> {
+///
+/// # Errors
+///
+/// As [`rows`].
+pub fn row_names(problem: &Problem) -> Result<Vec<String>> {
+    problem.check_matrix()?;
     let name =
         |row: Row| if has_lines(problem) { (row.0 + 1).to_string() } else { problem.row_name(row) };
-    problem.rows().keys().map(name).collect()
+    Ok(Row::range(problem.row_count()).map(name).collect())
 }
 
 /// Tells one content of a file from another. `None` for a spec, which always means the same.
@@ -72,7 +96,8 @@ pub fn fingerprint(problem: &Problem) -> Option<Vec<u8>> {
     if is_spec(&problem.source.name) {
         return None;
     }
-    let names = (&problem.source.row_names, column_names(problem), axes(problem));
+    let Ok(axes) = axes(problem, false) else { return Some(quickest_hash(problem).into()) };
+    let names = (&problem.source.row_names, column_names(problem), axes);
     let text = serde_json::to_vec(&(instance_hash(problem), names)).ok()?;
     Some(Sha256::digest(text).to_vec())
 }
@@ -84,11 +109,24 @@ pub fn source(problem: &Problem) -> (&str, &[String]) {
 }
 
 /// The sense, the demand and the weight of each row.
-#[must_use]
-pub fn demands(problem: &Problem) -> (Vec<&'static str>, Vec<u32>, Vec<f64>) {
+///
+/// # Errors
+///
+/// As [`rows`].
+pub fn demands(problem: &Problem) -> Result<(Vec<&'static str>, Vec<u32>, Vec<f64>)> {
+    problem.check_matrix()?;
     let row =
         |row| (problem.demand(row).sense.symbol(), problem.demand(row).count, problem.weight(row));
-    problem.rows().keys().map(row).collect()
+    Ok(Row::range(problem.row_count()).map(row).collect())
+}
+
+/// The multiplier of each row in a `report` on `problem`.
+///
+/// # Errors
+///
+/// If they do not fit.
+pub fn multipliers(report: &Report, problem: &Problem) -> Result<Vec<f64>> {
+    report.row_multipliers(problem).map(Cow::into_owned)
 }
 
 /// Whether the columns are lines through points.

@@ -42,6 +42,10 @@ impl<'a> Portfolio<'a> {
         (100 * context.problem.nonzero_count() as u64).max(1 << 17)
     }
 
+    pub(crate) fn cover(&self) -> &[Col] {
+        &self.best
+    }
+
     pub(crate) fn cost(&self) -> f64 {
         self.context.problem.cost_of(&self.best)
     }

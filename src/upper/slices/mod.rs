@@ -1,10 +1,13 @@
 //! Slices. With the lines along all but two axes fixed, what remains is a problem in each plane,
 //! which matching solves exactly. The axes take turns, and ties are broken at random.
 
+mod bitmap;
+
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::bitmap::resliced;
 use super::axis;
 use crate::method::{Context, Flow, Method, Scope, repair_and_prune};
 use crate::model::{Col, Id, Pattern, Points, Problem, Rng, Row, Run};

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use sysinfo::{MemoryRefreshKind, System};
 
-use crate::model::{Error, MAX_INDEX, Result};
+use super::error::{Error, Result};
+use super::pattern::MAX_INDEX;
 
 /// Any machine has this many bytes, so smaller needs are not worth asking the system about.
 const SURELY_FITS: f64 = 64e6;
@@ -26,7 +27,7 @@ fn address_space() -> Option<u64> {
 }
 
 /// Refuses `what`, if it needs more `bytes` than there are.
-pub(super) fn check_memory(place: &str, what: &str, bytes: f64) -> Result<()> {
+pub(crate) fn check_memory(place: &str, what: &str, bytes: f64) -> Result<()> {
     if bytes <= SURELY_FITS || bytes <= *MEMORY as f64 {
         return Ok(());
     }

@@ -1,0 +1,171 @@
+//! What can be had of a report: its vectors, its files, and a start for another run.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::report::{Report, Tree};
+use super::start::Start;
+use crate::certify::Certificate;
+use crate::files::Output;
+use crate::formats::{CoverFormat, tables};
+use crate::model::{Col, Error, Problem, Result, check_memory};
+
+const FORGOTTEN: &str = "the proof of the tree was not kept";
+
+impl Report {
+    /// One multiplier for each row of `problem`. Those of a bitmap are listed only now.
+    pub(crate) fn row_multipliers(&self, problem: &Problem) -> Result<Cow<'_, [f64]>> {
+        let Some(compact) = self.compact.as_ref().filter(|_| self.multipliers.is_empty()) else {
+            return Ok(Cow::Borrowed(&self.multipliers));
+        };
+        check_memory(&self.instance, "a multiplier for each row", 16.0 * self.rows as f64)?;
+        Ok(compact.expanded(problem).into())
+    }
+
+    /// The same report with those in its public field.
+    pub(super) fn with_row_multipliers(mut self, problem: &Problem) -> Self {
+        match self.row_multipliers(problem) {
+            Ok(Cow::Borrowed(_)) => {}
+            Ok(Cow::Owned(multipliers)) => self.multipliers = multipliers,
+            Err(cause) => self.warnings.push(format!("the report has no multipliers: {cause}")),
+        }
+        self
+    }
+
+    /// What a later run can begin from, on this instance or on one with more columns.
+    #[must_use]
+    pub fn start(&self) -> Start {
+        Start {
+            cover: self.cover.clone(),
+            multipliers: self.multipliers.clone(),
+            side_multiplier: self.side_multiplier.unwrap_or(0.0),
+            fractional: self.fractional.clone().unwrap_or_default(),
+        }
+    }
+
+    /// The cost of each column of `problem` less what its rows and the side row pay for it. Under a
+    /// budget its cost is its weight in that row, and no more. Empty if there are no multipliers.
+    #[must_use]
+    pub fn reduced_costs(&self, problem: &Problem) -> Vec<f64> {
+        if let Some(compact) = &self.compact {
+            return compact.reduced_costs(problem);
+        }
+        let y = self.all_multipliers();
+        if y.len() != problem.multiplier_count() {
+            return Vec::new();
+        }
+        let (objective, columns) = (problem.objective(), problem.columns().keys());
+        columns.map(|column| objective[column] - problem.paid_for(column, &y)).collect()
+    }
+
+    fn all_multipliers(&self) -> Cow<'_, [f64]> {
+        let with_side = |side| [&self.multipliers[..], &[side]].concat().into();
+        self.exact_side_multiplier.map_or(Cow::Borrowed(&self.multipliers), with_side)
+    }
+
+    /// Writes the proof of these bounds for `problem`, compressed if the name of `path` says so.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or the bound rests on a tree and [`Settings::prove`] was not
+    /// set. Then nothing is written.
+    ///
+    /// [`Settings::prove`]: crate::Settings::prove
+    pub fn write_certificate(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        if let Tree::Forgotten = self.tree {
+            return Err(Error::Setting(format!("{FORGOTTEN}: solve with `prove`")));
+        }
+        Output::create(path.as_ref(), &[])?.write(|out| self.certificate_to(problem, out))
+    }
+
+    /// Writes the cover in the terms of `problem`'s input: as a list, or as the name of `path` says
+    /// if that ends in `.json` or `.sol`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no cover, or the file cannot be written. Then nothing is.
+    pub fn write_cover(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        Output::create(path.as_ref(), &[])?.write(|out| self.cover_to(problem, path.as_ref(), out))
+    }
+
+    /// Writes a CSV table of the rows: demand, weight, times covered and multiplier.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. Then nothing is.
+    pub fn write_row_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        Output::create(path.as_ref(), &[])?.write(|out| self.row_table_to(problem, out))
+    }
+
+    /// Writes a CSV table of the columns: chosen, cost, fractional value and reduced cost.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. Then nothing is.
+    pub fn write_column_table(&self, problem: &Problem, path: impl AsRef<Path>) -> Result<()> {
+        self.check_is_for(problem)?;
+        Output::create(path.as_ref(), &[])?.write(|out| self.column_table_to(problem, out))
+    }
+
+    fn check_is_for(&self, problem: &Problem) -> Result<()> {
+        if (self.rows, self.columns, self.nonzeros)
+            == (problem.row_count(), problem.column_count(), problem.nonzero_count())
+        {
+            return Ok(());
+        }
+        let (own, other) = (&self.instance, &problem.source.name);
+        Err(Error::Setting(format!("this report is for {own}, not {other}")))
+    }
+
+    pub(crate) fn certificate_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+        let certificate = Certificate {
+            lower_bound: Some(self.lower_bound),
+            relaxation_bound: Some(self.relaxation_bound),
+            upper_bound: self.upper_bound,
+            uncoverable_row: problem.uncoverable_rows().next().map(|row| row.0),
+            cover: self.cover.as_deref().map(Cow::Borrowed),
+            argument: self.argument.as_ref().map(Cow::Borrowed),
+            ..Certificate::new(problem, self.compact.as_deref(), self.all_multipliers())
+        };
+        match &self.tree {
+            Tree::Unneeded => certificate.write(out, None),
+            Tree::Proven(log) => certificate.write(out, Some(&|out| log.copy_to(out))),
+            Tree::Forgotten => Err(io::Error::other(FORGOTTEN)),
+        }
+    }
+
+    pub(crate) fn chosen(&self) -> Option<&[Col]> {
+        self.cover.as_deref().map(bytemuck::cast_slice)
+    }
+
+    pub(crate) fn cover_to(
+        &self,
+        problem: &Problem,
+        path: &Path,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let cover = self.chosen().ok_or_else(|| io::Error::other("there is no cover to write"))?;
+        let objective = self.upper_bound.filter(|_| !self.maximises).unwrap_or(self.lower_bound);
+        CoverFormat::of(problem, path).write(problem, (cover, objective), out)
+    }
+
+    pub(crate) fn row_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+        let matrix = problem.as_matrix().map_err(io::Error::other)?;
+        let multipliers = self.row_multipliers(problem).map_err(io::Error::other)?;
+        tables::write_rows(&matrix, self.chosen(), &multipliers, out)
+    }
+
+    pub(crate) fn column_table_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
+        let fractions = self.fractional.as_deref().unwrap_or_default();
+        tables::write_columns(
+            problem,
+            self.chosen(),
+            (fractions, &self.reduced_costs(problem)),
+            out,
+        )
+    }
+}

@@ -1,0 +1,34 @@
+//! What the input calls a row or a column.
+
+use super::{Col, ColumnNames, Id, Points, Problem, Ranks, Row};
+
+impl Problem {
+    /// A point goes by its coordinates.
+    pub(crate) fn row_name(&self, row: Row) -> String {
+        let first = if let ColumnNames::From(first) = self.names { first } else { 1 };
+        match (self.source.row_names.get(row.index()), self.points()) {
+            (Some(name), _) => name.clone(),
+            (None, Some(points)) => points.text(points.ranks_of(&self.rows()[row])),
+            (None, None) => (u64::from(row.0) + u64::from(first)).to_string(),
+        }
+    }
+
+    /// A line has a star for its free coordinate.
+    pub(crate) fn column_name(&self, column: Col) -> String {
+        match &self.names {
+            ColumnNames::From(first) => (u64::from(column.0) + u64::from(*first)).to_string(),
+            ColumnNames::Given(names) => names[column].clone(),
+            ColumnNames::Lines(points) => points.text(self.ranks_of_line(points, column)),
+        }
+    }
+
+    /// Where a `line` through its `points` stands on each axis but its own.
+    pub(crate) fn ranks_of_line(&self, points: &Points, line: Col) -> Ranks {
+        let mut ranks = match self.bitmap() {
+            Some(bitmap) => Points::ranks_of_cell(bitmap.start_of(line)),
+            None => points.ranks_of(&self.rows()[self.columns()[line][0]]),
+        };
+        ranks[points.axis_of(line)] = None;
+        ranks
+    }
+}
