@@ -43,7 +43,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/tightcover")
     parser.add_argument("--data", type=Path, default=ROOT / "datasets/public")
     parser.add_argument("--quick", action="store_true", help="take a sample of each family")
-    parser.add_argument("--baseline", type=Path, help="another binary, for the baseline suite")
+    parser.add_argument("--baseline", type=Path, help="another binary, for baseline and dense")
     parser.add_argument(
         "--family",
         action="append",

@@ -132,7 +132,7 @@ def corrupt():
         (lambda: tc.points([[2**60 + 1, 0.5]]), ValueError, "rounded"),
         (lambda: tc.matrix(A).lines(), ValueError, "not points"),
         (lambda: tc.read("nowhere.txt"), FileNotFoundError, "nowhere.txt"),
-        (lambda: tc.read("grid:100000^3,p=0.5"), tc.LimitError, "limit"),
+        (lambda: tc.read("grid:100000^3,p=0.5"), tc.LimitError, "memory"),
     ],
 )
 def test_bad_input_is_an_exception_that_names_the_cause(make, error, message):

@@ -16,7 +16,7 @@ from ._commands import methods, speedup
 from ._graph import graph
 from ._matrix import matrix
 from ._native import VERSION, DeviceError, LimitError
-from ._points import points
+from ._points import points, voxels
 from ._problem import Problem, read
 from ._result import Result, Verdict
 from ._run import bound, solve, verify
@@ -52,4 +52,5 @@ __all__ = [
     "speedup",
     "sweep",
     "verify",
+    "voxels",
 ]

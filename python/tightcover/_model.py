@@ -73,12 +73,12 @@ def _named(name: str, given: Any, labels: Labels | None, count: int) -> list[int
     for item in items:
         is_whole = isinstance(item, numbers.Integral)
         key = str(item) if is_whole and item not in place else item
-        index = int(item) if is_whole and not has_numbers and 0 <= item < count else place.get(key)
-        if index is None:
+        at = int(item) if is_whole and not has_numbers and 0 <= item < count else place.get(key)
+        if at is None:
             raise ValueError(
                 f"{name}: the instance has {'several' if key in place else 'no'} {item!r}"
             )
-        found.append(index)
+        found.append(at)
     return found
 
 

@@ -13,7 +13,7 @@ from . import _arrays, _header, _labels, _native
 from ._header import Columns
 from ._labels import Labels
 from ._options import Kind
-from ._problem import Origin, Problem, _from_coordinates, _from_points, made
+from ._problem import Origin, Problem, _from_coordinates, _from_points, _from_voxels, made
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +55,22 @@ def points(
     if sites is not None or costs is not None:
         raise ValueError("points: sites and costs need a radius; `replace` gives lines their costs")
     return _with_lines(coordinates, columns, problem)
+
+
+def voxels(array: ArrayLike, *, problem: Kind = "cover") -> Problem:
+    """The cells of a 3D `array` that are true, as points to cover with axis-parallel lines.
+
+    It is the instance of `points(np.argwhere(array))`, made without that list.
+    """
+    cells = _arrays.numbers("voxels", array)
+    if cells.ndim != 3:
+        raise ValueError(f"voxels: expected three dimensions, found the shape {cells.shape}")
+    if cells.dtype != bool and ((cells != 0) & (cells != 1)).any():
+        raise ValueError(
+            "voxels: expected booleans; pass `array > 0`, or whatever marks the points"
+        )
+    recipe = partial(_from_voxels, cells.shape, np.packbits(cells.astype(bool, copy=False)))
+    return made(recipe, Origin(dtypes=(np.dtype("i8"),) * 3), problem)
 
 
 def _table(name: str, value: Any) -> NDArray[Any]:

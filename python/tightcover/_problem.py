@@ -149,35 +149,34 @@ class Problem:
         """The coordinates of each row, if the instance is one of points and lines."""
         import pandas as pd
 
-        if (axes := self._built.axes()) is None:
-            raise ValueError("the rows of this instance are not points with lines through them")
-        origin = self._origin or Origin()
-        dtypes = origin.dtypes or [np.dtype("f4") if self._built.is_float32() else None] * len(axes)
-        columns = [
-            _values(labels, dtype)[ranks]
-            for (_, labels, ranks), dtype in zip(axes, dtypes, strict=True)
-        ]
-        index = None if origin.rows is None else pd.Index(origin.rows, copy=True)
-        frame = pd.DataFrame(dict(enumerate(columns)), index=index)
-        return frame.set_axis([axis[0] for axis in axes], axis=1)
+        names, axes = self._axes(of_lines=False)
+        labels = self._origin and self._origin.rows
+        columns = {axis: values[ranks] for axis, (values, ranks) in enumerate(axes)}
+        index = None if labels is None else pd.Index(labels, copy=True)
+        return pd.DataFrame(columns, index=index).set_axis(names, axis=1)
 
     def lines(self) -> pd.DataFrame:
         """The coordinates of each column's line, with that of its free axis missing."""
         import pandas as pd
 
-        points = self.points()
-        # Entry k of a point's row is its line along axis k.
-        through = self._built.rows()[1].reshape(points.shape)
-        point, free = np.zeros((2, self.columns), dtype=np.intp)
-        point[through] = np.arange(len(points))[:, None]
-        free[through] = np.arange(points.shape[1])
-        columns = {}
-        for axis, (_, column) in enumerate(points.items()):
-            values = column.to_numpy()[point]
+        (names, axes), columns = self._axes(of_lines=True), {}
+        for axis, (values, ranks) in enumerate(axes):
             kept: Any = object if values.dtype == object else None
-            columns[axis] = pd.array(values, dtype=kept)
-            columns[axis][free == axis] = pd.NA
-        return pd.DataFrame(columns).set_axis(points.columns, axis=1)
+            is_free = ranks >= len(values)
+            columns[axis] = pd.array(values[np.where(is_free, 0, ranks)], dtype=kept)
+            columns[axis][is_free] = pd.NA
+        return pd.DataFrame(columns).set_axis(names, axis=1)
+
+    def _axes(self, of_lines: bool) -> tuple[list[str], list[tuple[NDArray[Any], NDArray[Any]]]]:
+        """The names of the axes, and for each its coordinates and which a point or line has."""
+        if (axes := self._built.axes(of_lines)) is None:
+            raise ValueError("the rows of this instance are not points with lines through them")
+        origin = self._origin or Origin()
+        dtypes = origin.dtypes or [np.dtype("f4") if self._built.is_float32() else None] * len(axes)
+        pairs = zip(axes, dtypes, strict=True)
+        return [axis[0] for axis in axes], [
+            (_values(own[1], dtype), own[2]) for own, dtype in pairs
+        ]
 
     def replace(
         self,
@@ -387,6 +386,10 @@ def _read(name: str, options: str) -> _native.Problem:
 
 def _from_points(*arguments: Any) -> _native.Problem:
     return _native.from_points(*_aligned(arguments))
+
+
+def _from_voxels(shape: tuple[int, int, int], packed: NDArray[np.uint8]) -> _native.Problem:
+    return _native.from_voxels(shape, np.unpackbits(packed, count=shape[0] * shape[1] * shape[2]))
 
 
 def _from_rows(*arguments: Any) -> _native.Problem:

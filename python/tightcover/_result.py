@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 import numpy as np
@@ -46,8 +47,6 @@ class Result:
         phases: The seconds of each phase.
         history: Each improvement of a bound; `pandas.DataFrame` takes it.
         cover: The chosen columns, ascending and from 0, or None if there is no cover.
-        multipliers: One for each row of the input.
-        reduced_costs: Each column's cost less the multipliers of its rows.
         side_multiplier: That of the side row, if there is one.
         fractional: A fraction of each column that about solves the LP, where one was solved.
         uncoverable_rows: The rows that cannot have their demand, where that rules every cover out.
@@ -84,8 +83,6 @@ class Result:
     history: list[Progress]
     warnings: list[str]
     cover: NDArray[np.int64] | None
-    multipliers: NDArray[np.float64]
-    reduced_costs: NDArray[np.float64]
     side_multiplier: float | None = None
     fractional: NDArray[np.float32] | None = None
     source: Problem
@@ -100,7 +97,18 @@ class Result:
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_report": None}
+        vectors = {"multipliers": self.multipliers, "reduced_costs": self.reduced_costs}
+        return {**self.__dict__, **vectors, "_report": None}
+
+    @cached_property
+    def multipliers(self) -> NDArray[np.float64]:
+        """One for each row of the input. Those of a dense grid are listed when first read."""
+        return self._original().multipliers()
+
+    @cached_property
+    def reduced_costs(self) -> NDArray[np.float64]:
+        """Each column's cost less the multipliers of its rows."""
+        return self._original().reduced_costs()
 
     def to_dict(self) -> dict[str, Any]:
         """The report, as `--json` prints it."""
@@ -169,7 +177,8 @@ class Result:
 def _index(labels: NDArray[Any], name: str) -> pd.Index[Any]:
     import pandas as pd
 
-    return pd.Index(labels.tolist(), name=name, tupleize_cols=False)
+    index: pd.Index[Any] = pd.Index(labels.tolist(), name=name, tupleize_cols=False)
+    return index
 
 
 def _or_missing(columns: dict[str, Any], count: int) -> dict[str, Any]:
@@ -186,8 +195,6 @@ def result_of(report: _native.Report, source: Problem) -> Result:
     return Result(
         **values,
         cover=report.cover(),
-        multipliers=report.multipliers(),
-        reduced_costs=report.reduced_costs(),
         side_multiplier=report.side_multiplier(),
         fractional=report.fractional(),
         source=source,

@@ -64,7 +64,7 @@ impl Compact {
         let mut y = vec![0.0; problem.row_count()];
         match self {
             Self::Sparse(rows, values) => {
-                rows.iter().zip(values).for_each(|(&row, &value)| y[row] = value)
+                rows.iter().zip(values).for_each(|(&row, &value)| y[row] = value);
             }
             Self::Factors(factors) => {
                 let may_repeat = problem.bitmap().is_none_or(|own| own.point_count() < y.len());

@@ -82,7 +82,7 @@ pub(super) struct Reading {
 const MODEL: &str = "Model";
 
 fn share(text: &str) -> Result<f64, String> {
-    fraction(text.into(), "a coverage")
+    fraction(&text.into(), "a coverage")
 }
 
 impl Reading {

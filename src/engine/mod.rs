@@ -1,6 +1,8 @@
 //! A run from start to end: read, bound and cover, certify, report.
 
 mod auto;
+#[cfg(test)]
+mod bitmap_tests;
 mod input;
 mod job;
 mod outputs;

@@ -212,14 +212,14 @@ impl Report {
         let rows = given.rows().keys().filter(|&row| given.is_uncoverable(row));
         self.uncoverable_rows = rows.map(|row| given.row_name(row)).collect();
         self.uncoverable_row = self.uncoverable_rows.first().cloned();
-        let name = given.general().map_or("", |general| &general.side_name);
+        let name = format!("the side row {}", given.general().map_or("", |own| &own.side_name));
         let miss = stated.stated(nearest - side.capacity).abs();
-        let mut cause = format!("every choice misses the side row {name} by at least {miss}");
-        if !self.uncoverable_rows.is_empty() {
-            cause +=
-                &format!(", and {} cannot be covered", counted(self.uncoverable_rows.len(), "row"));
-        }
-        self.infeasibility = Some(cause.replace("row  by", "row by"));
+        let rows = match self.uncoverable_rows.len() {
+            0 => String::new(),
+            count => format!(", and {} cannot be covered", counted(count, "row")),
+        };
+        self.infeasibility =
+            Some(format!("every choice misses {} by at least {miss}{rows}", name.trim_end()));
         self.certified(form, Findings { multipliers, ..Findings::default() }, journal)
     }
 

@@ -146,7 +146,7 @@ fn read_device<'de, D: Deserializer<'de>>(input: D) -> Result<DeviceChoice, D::E
 }
 
 fn read_fraction<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
-    fraction(Deserialize::deserialize(input)?, "a gap").map_err(de::Error::custom)
+    fraction(&Deserialize::deserialize(input)?, "a gap").map_err(de::Error::custom)
 }
 
 #[cfg(test)]

@@ -35,7 +35,7 @@ pub(super) fn read_costs(
                 .cost(cell.trim_start_matches(['-', '\u{2212}', '\u{2013}']), value.abs())?;
             Ok(value)
         };
-        let [costs] = read(table, problem, Lookup::columns(problem), [(Some(column), &cost)])?;
+        let [costs] = read(table, problem, &Lookup::columns(problem), [(Some(column), &cost)])?;
         Ok(costs)
     })
 }
@@ -69,7 +69,7 @@ pub(super) fn read_rows(
             value @ 0.0..=MAX_COST => table.input.held(cell, value),
             _ => Err(table.input.expected(&format!("a weight between 0 and {MAX_COST:e}"), cell)),
         };
-        read(table, problem, Lookup::rows(problem), [(demand, &times), (weight, &size)])
+        read(table, problem, &Lookup::rows(problem), [(demand, &times), (weight, &size)])
     })
 }
 
@@ -147,12 +147,11 @@ type Column<'a> = (Option<usize>, &'a dyn Fn(&str) -> Result<f64>);
 fn read<const N: usize>(
     table: &Table,
     problem: &Problem,
-    lookup: Lookup,
+    lookup: &Lookup,
     columns: [Column; N],
 ) -> Result<[Attribute; N]> {
     let (input, thing) = (table.input, lookup.thing);
-    let key =
-        key(table, problem, &lookup, &Vec::from_iter(columns.iter().filter_map(|own| own.0)))?;
+    let key = key(table, problem, lookup, &Vec::from_iter(columns.iter().filter_map(|own| own.0)))?;
     let mut attributes = columns.map(|(column, _)| vec![None; column.map_or(0, |_| lookup.count)]);
     let (mut records, mut cells, mut count) = (table.body, Vec::<Cell>::new(), 0);
     while let Some(record) = table.next(&mut records, &mut cells)? {

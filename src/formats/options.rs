@@ -66,7 +66,7 @@ pub struct ReadOptions {
 
 fn read_share<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
     let given = Option::deserialize(input)?;
-    given.map(|given| fraction(given, "a coverage")).transpose().map_err(de::Error::custom)
+    given.map(|given| fraction(&given, "a coverage")).transpose().map_err(de::Error::custom)
 }
 
 impl ReadOptions {

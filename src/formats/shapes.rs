@@ -1,11 +1,13 @@
 //! The signs in a table that the evidence goes by.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::distances::long_columns;
 use super::table::{BLANKS, Cell, Content, Table, bit, is_number, whole};
 use super::{Format, Role, Tokens};
-use crate::model::{AXES, Labels, Problem};
+use crate::model::{AXES, Bitmap, Col, Id, Labels, Points, Problem, Ranks};
 
 /// Whether it has numbers alone, or at least a first line of sizes.
 pub(super) fn is_bare(table: &Table) -> bool {
@@ -125,7 +127,7 @@ pub(super) fn are_places(table: &Table) -> bool {
 
 /// Why the points of `problem`, read from `table`, may be something else.
 pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'static str> {
-    let (points, rows, picked) = (problem.points()?, problem.rows(), table.picked().ok()?);
+    let (points, picked) = (problem.points()?, table.picked().ok()?);
     let axes = points.axes();
     let are_scattered = 4 * points.line_count() > 3 * problem.nonzero_count();
     if picked.is_empty() && are_places(table) && (are_scattered || table.width > axes.len()) {
@@ -140,10 +142,9 @@ pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'stat
                 && table.repeats(k)
                 && table.role(k) != Some(Role::Note)
         };
-        let mut seen = FxHashSet::default();
         return (picked.is_empty()
             && (0..table.width).any(is_group)
-            && rows.iter().any(|(_, row)| !seen.insert(row)))
+            && distinct_points(problem) < problem.row_count())
         .then_some("a point recurs under several names, which may be those of sets");
     }
     let numbers = |axis: usize| match &axes[axis].labels {
@@ -158,18 +159,12 @@ pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'stat
         return None;
     }
     // A value is settled by the other columns, so no two points lie on a line along it.
-    let is_long = |line| {
-        let on = &problem.columns()[line];
-        on.iter().any(|&point| rows[point] != rows[on[0]])
-    };
     let last = axes.len() - 1;
-    if (has_ids || axes.len() > 3)
-        && !points.lines_along(last).map(|line| crate::model::Col(line as u32)).any(is_long)
-    {
+    if (has_ids || axes.len() > 3) && !shares_a_line(problem, points.lines_along(last)) {
         return Some("its last column may be an axis or a value, or its first an index");
     }
-    let is_basket = |row| {
-        let item = |axis| Some(numbers(axis)?[points.rank(row, axis) as usize]).filter(|&n| n >= 0);
+    let is_basket = |ranks: Ranks| {
+        let item = |axis: usize| Some(numbers(axis)?[ranks[axis]? as usize]).filter(|&n| n >= 0);
         let Some(mut items) = (0..=last).map(item).collect::<Option<Vec<_>>>() else {
             return false;
         };
@@ -178,9 +173,33 @@ pub(super) fn doubt_of_points(table: &Table, problem: &Problem) -> Option<&'stat
         }
         items.is_sorted_by(|a, b| a < b)
     };
-    rows.iter()
-        .all(|(_, row)| is_basket(row))
-        .then_some("no line repeats a number, so each may be a set")
+    let are_baskets = match problem.bitmap() {
+        Some(bitmap) => (0..bitmap.cells.sides[0]).all(|i| {
+            let mut all = true;
+            bitmap
+                .cells
+                .for_each_in_plane(i, |cell| all = all && is_basket(Points::ranks_of_cell(cell)));
+            all
+        }),
+        None => problem.rows().iter().all(|(_, row)| is_basket(points.ranks_of(row))),
+    };
+    are_baskets.then_some("no line repeats a number, so each may be a set")
+}
+
+fn distinct_points(problem: &Problem) -> usize {
+    let in_matrix = || problem.rows().iter().map(|(_, row)| row).collect::<FxHashSet<_>>().len();
+    problem.bitmap().map_or_else(in_matrix, Bitmap::point_count)
+}
+
+/// Whether two distinct points lie on one of these parallel `lines`.
+fn shares_a_line(problem: &Problem, mut lines: Range<usize>) -> bool {
+    if let Some(bitmap) = problem.bitmap() {
+        return bitmap.point_count() > lines.len();
+    }
+    lines.any(|line| {
+        let (rows, on) = (problem.rows(), &problem.columns()[Col::new(line)]);
+        on.iter().any(|&point| rows[point] != rows[on[0]])
+    })
 }
 
 /// The first lines of a file of bare numbers.

@@ -112,7 +112,7 @@ mod tests {
                 let cells = cells(sides, p, &mut stream, || Ok(())).unwrap();
                 for i in 0..sides[0] {
                     cells.for_each_in_plane(i, |[i, j, k]| {
-                        found.push(((i * sides[1] + j) * sides[2] + k) as u64)
+                        found.push(((i * sides[1] + j) * sides[2] + k) as u64);
                     });
                 }
                 let volume = sides.iter().product::<usize>() as u64;

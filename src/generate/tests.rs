@@ -4,7 +4,7 @@ use super::*;
 use crate::model::{Col, Id, Row};
 
 fn made(spec: &str) -> Problem {
-    generate(spec, &Run::unlimited()).unwrap()
+    generate(spec, &Run::unlimited()).unwrap().into_matrix().unwrap()
 }
 
 fn coordinates(problem: &Problem) -> Vec<Vec<u64>> {
@@ -168,7 +168,7 @@ fn bad_specs_are_refused_with_the_cause() {
         ("grid:10^3,p=0.1,costs=9..1", "from low to high"),
         ("grid:10^3,p=0.1,costs=-1..1", "negative"),
         ("grid:10^3,p=0.1,sed=1", "unknown parameter `sed`"),
-        ("grid:100000^3,p=0.4", "above the limit"),
+        ("grid:100000^3,p=0.4", "GB of memory"),
         ("greedy-trap:n=30", "from 1 to 11"),
         ("random:rows=4,columns=4", "`density=` is missing"),
         ("random:rows=1e9,columns=1e9,density=0.5", "above the limit"),

@@ -14,7 +14,7 @@ pub(super) fn decimal(value: f64) -> (i64, i32) {
 }
 
 /// A `given` number, or text such as `0.01` or `1%`. The error says how `what` is written.
-pub(crate) fn fraction(given: serde_json::Value, what: &str) -> Result<f64, String> {
+pub(crate) fn fraction(given: &serde_json::Value, what: &str) -> Result<f64, String> {
     let text = given.as_str().map_or_else(|| given.to_string(), |text| text.trim().into());
     // Moving the decimal point makes 0.7% the same float as 0.007, which dividing does not.
     let fraction = match text.strip_suffix('%') {

@@ -44,7 +44,7 @@ pub(crate) fn search(
         let missed = violated_rows(problem, (&x, 0.0), 2, (run, rng.random()));
         visits = if missed.is_empty() { visits.saturating_mul(2).min(1 << 20) } else { visits };
         rows.extend(missed);
-        rows.sort();
+        rows.sort_unstable();
         if let Some(whole) = completed(context, &cover, rng.random())
             .filter(|whole| is_cheaper(problem, whole, &best))
         {

@@ -1,5 +1,6 @@
 //! The command line, from the outside.
 
+mod bitmaps;
 mod certificates;
 mod instances;
 mod keys;

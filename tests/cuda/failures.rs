@@ -102,7 +102,8 @@ fn auto_says_why_it_cannot_use_a_gpu() {
 #[test]
 fn too_little_memory_is_refused() {
     let (small, reason) = (&[("MEGABYTES", "1")], "too little GPU memory");
-    run(&format!("bound {LARGE} --device cuda"), small).assert_fails(2, reason);
+    run(&format!("bound {LARGE} --device cuda --lower pdhg"), small).assert_fails(2, reason);
+    run("bound grid:200^3,p=0.4 --device cuda", small).assert_fails(2, reason);
 }
 
 #[test]

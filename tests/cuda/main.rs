@@ -2,6 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod bitmaps;
 mod bounds;
 mod counts;
 mod failures;

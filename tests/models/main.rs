@@ -148,14 +148,16 @@ fn what_is_written_reads_back_with_the_same_optimum() {
     }
 }
 
+type Alteration<'a> = Box<dyn Fn(&mut Value) -> bool + 'a>;
+
 /// Ways to make a certificate claim more, or show less. Each says whether it applied.
-fn alterations(model: &Model, optimum: f64) -> Vec<Box<dyn Fn(&mut Value) -> bool + '_>> {
+fn alterations(model: &Model, optimum: f64) -> Vec<Alteration<'_>> {
     let (proven, better) = if model.maximises {
         ("upper_bound", optimum - 0.05)
     } else {
         ("lower_bound", optimum + 0.05)
     };
-    let mut all: Vec<Box<dyn Fn(&mut Value) -> bool>> = vec![
+    let mut all: Vec<Alteration> = vec![
         Box::new(move |proof| std::mem::replace(&mut proof[proven], json!(better)).is_number()),
         Box::new(|proof| proof.as_object_mut().unwrap().remove("tree").is_some()),
         Box::new(|proof| {

@@ -87,10 +87,10 @@ impl Model {
         }
         for column in (0..columns).filter(|_| is_fixed) {
             if rng.random_bool(0.2) {
-                let list = if planted[column as usize] != rng.random_bool(slip) {
-                    &mut model.required
-                } else {
+                let list = if planted[column as usize] == rng.random_bool(slip) {
                     &mut model.forbidden
+                } else {
+                    &mut model.required
                 };
                 list.push(column);
             }

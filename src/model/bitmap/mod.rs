@@ -32,7 +32,7 @@ impl Bitmap {
     /// Whether so many `points` in a grid with these `sides` are best held as one.
     pub(crate) fn suits(sides: [f64; 3], points: f64) -> bool {
         /// With fewer, covers are far from the lines of one axis, and every point matters.
-        const POINTS_A_LINE: f64 = 16.0;
+        const POINTS_A_LINE: f64 = 15.0;
         /// A smaller matrix takes no time.
         const POINTS: f64 = 10_000.0;
         let [x, y, z] = sides;

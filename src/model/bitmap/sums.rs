@@ -27,7 +27,7 @@ struct Masks([[f64; LANES]; 1 << LANES]);
 static MASKS: Masks = {
     let (mut masks, mut at) = ([[0.0; LANES]; 1 << LANES], 0);
     while at < LANES << LANES {
-        masks[at / LANES][at % LANES] = (at / LANES >> (at % LANES) & 1) as f64;
+        masks[at / LANES][at % LANES] = ((at / LANES) >> (at % LANES) & 1) as f64;
         at += 1;
     }
     Masks(masks)

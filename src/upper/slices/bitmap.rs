@@ -53,7 +53,7 @@ fn open_planes(bitmap: &Bitmap, fixed: &[u64], axis: usize, first: usize) -> Vec
         for (i, j) in (0..x).flat_map(|i| (0..y).map(move |j| (i, j))) {
             if !has_bit(fixed, i * width + j) {
                 for_each_bit(&[cells.line(i, j)[first / WORD]], |k| {
-                    set_bit(&mut planes[k], i * width + j)
+                    set_bit(&mut planes[k], i * width + j);
                 });
             }
         }

@@ -1,0 +1,111 @@
+//! A bitmap against the matrix of the same points, on grids far too small to become one otherwise.
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+
+use super::{Job, Report, Settings, Status, solve};
+use crate::certify::{instance_hash, lagrangean_bound, verify};
+use crate::device::DeviceChoice;
+use crate::model::{Cells, Col, Id, Problem, samples, set_bit};
+
+/// Some have empty lines and planes, a side of more than a word, shuffled or repeated points, and costs.
+fn grid(seed: u64) -> Problem {
+    let mut rng = samples::rng(seed);
+    let mut sides = [0; 3].map(|_| rng.random_range(1..6));
+    if seed.is_multiple_of(5) {
+        (sides[seed as usize % 3], sides[(seed as usize + 1) % 3]) = (rng.random_range(60..140), 2);
+    }
+    let p = rng.random_range(0.1..1.1);
+    let cells = ndarray::indices(sides).into_iter().map(|(x, y, z)| [x, y, z].map(|at| at as i64));
+    let mut points =
+        Vec::from_iter(cells.filter(|&cell| cell == [0; 3] || rng.random::<f64>() < p));
+    if seed.is_multiple_of(4) {
+        points.extend_from_within(..points.len() / 3);
+        points.shuffle(&mut rng);
+    }
+    let problem = samples::points(&points);
+    let cost = |_| {
+        [1.0, f64::from(rng.random_range(0..9)), rng.random_range(0.5..2.0)][seed as usize / 4 % 3]
+    };
+    let costs = (0..problem.column_count()).map(cost).collect();
+    problem.with_costs(costs)
+}
+
+fn as_bitmap(problem: &Problem) -> Problem {
+    problem.as_bitmap().unwrap().unwrap().into_owned()
+}
+
+fn count() -> u64 {
+    std::env::var("TIGHTCOVER_THOROUGH").map_or(2000, |_| 40_000)
+}
+
+#[test]
+fn a_bitmap_has_the_rows_and_columns_of_its_matrix() {
+    for seed in 0..count() {
+        let matrix = grid(seed);
+        let bitmap = as_bitmap(&matrix);
+        let again = bitmap.as_matrix().unwrap();
+        assert_eq!(
+            (again.rows(), again.points(), again.costs()),
+            (matrix.rows(), matrix.points(), matrix.costs())
+        );
+        assert_eq!(instance_hash(&bitmap), instance_hash(&matrix), "{seed}");
+        let rows = Vec::from_iter((0..matrix.row_count()).step_by(1 + seed as usize % 7));
+        assert_eq!(bitmap.with_rows(&rows).rows(), matrix.with_rows(&rows).rows(), "{seed}");
+        for (column, degree) in
+            Col::range(matrix.column_count()).zip(bitmap.bitmap().unwrap().degrees())
+        {
+            assert_eq!(bitmap.column_name(column), matrix.column_name(column));
+            assert_eq!(degree as usize, matrix.columns()[column].len());
+        }
+    }
+}
+
+#[test]
+fn empty_planes_are_no_coordinates() {
+    let points = [[1, 0, 3], [1, 2, 129], [4, 2, 3], [4, 2, 64]];
+    let mut cells = Cells::empty([6, 3, 130]);
+    points.iter().for_each(|[i, j, k]| set_bit(&mut cells.words, ((i * 3 + j) * 192 + k) as usize));
+    let (found, expected) = (Problem::of_cells("", cells).unwrap(), samples::points(&points));
+    assert_eq!(found.rows(), expected.rows());
+    assert!(found.rows().keys().all(|row| found.row_name(row) == expected.row_name(row)));
+}
+
+#[test]
+fn both_paths_agree_and_each_certificate_holds_for_both() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut closed) = (folder.path().join("proof.json"), 0);
+    for seed in 0..count() {
+        let (matrix, mut settings) = (grid(seed), Settings::default());
+        (settings.threads, settings.device, settings.prove) = (Some(1), DeviceChoice::Cpu, true);
+        let (bitmap, exact) = (as_bitmap(&matrix), solve(&matrix, &settings).unwrap());
+        let holds = |report: &Report, own: &Problem| {
+            report.write_certificate(own, &path).unwrap();
+            [&matrix, &bitmap].map(|problem| verify(problem, &path).unwrap().reason)
+        };
+        assert_eq!(holds(&exact, &matrix), [None, None], "{seed}");
+        if seed.is_multiple_of(10) {
+            let report = solve(&bitmap, &settings).unwrap();
+            assert_eq!(
+                (report.status, report.upper_bound),
+                (Status::Optimal, exact.upper_bound),
+                "{seed}"
+            );
+            assert_eq!(holds(&report, &bitmap), [None, None], "{seed}");
+        }
+        settings.lower = ["auto", "auto", "scaling:iterations=9"][seed as usize % 7 % 3].into();
+        let report = Job::start(&settings).unwrap().bound(&bitmap).unwrap();
+        assert!(
+            report.lower_bound <= exact.lower_bound && exact.upper_bound <= report.upper_bound,
+            "{seed}"
+        );
+        assert_eq!(holds(&report, &bitmap), [None, None], "{seed}");
+        let y = report.row_multipliers(&bitmap).unwrap();
+        let listed = lagrangean_bound(&matrix, &y).unwrap().floor();
+        assert!((0.0..1e-9).contains(&(listed - report.relaxation_bound)), "{seed}");
+        let reduced = report.reduced_costs(&bitmap).into_iter().zip(matrix.reduced_costs(&y));
+        assert!(reduced.map(|(a, b)| (a - b).abs()).all(|error| error < 1e-9), "{seed}");
+        closed += u64::from(report.gap.is_some_and(|gap| gap < 1e-3));
+    }
+    assert!(closed > count() * 3 / 4, "{closed}");
+}
