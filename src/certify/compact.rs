@@ -22,12 +22,6 @@ impl Compact {
         Self::Sparse(rows, y)
     }
 
-    /// The numbers that it holds.
-    pub(crate) fn values(&self) -> &[f64] {
-        let (Self::Factors(values) | Self::Sparse(_, values)) = self;
-        values
-    }
-
     /// Why it says nothing of `problem`, if so.
     pub(super) fn check(&self, problem: &Problem) -> Result<(), String> {
         let (rows, columns) = (problem.row_count(), problem.column_count());

@@ -21,15 +21,22 @@ struct Block {
 
 impl Block {
     fn draw(mut stream: Stream, gaps: &Gaps) -> Self {
-        let (mut bits, mut length, mut word) = (vec![0; 3 * BLOCK / WORD], 0_usize, 0);
-        for _ in 0..BLOCK {
-            let place = length + gaps.draw(&mut stream);
-            if place / WORD + 1 >= bits.len() {
-                bits.resize(2 * (place / WORD + 1), 0);
+        let (mut bits, mut length, mut word, mut at) = (vec![0; 3 * BLOCK / WORD], 0, 0, 0);
+        for _ in 0..BLOCK / Gaps::BATCH {
+            // Two short loops keep their state in registers, where one would not.
+            let mut places = [0; Gaps::BATCH];
+            for place in &mut places {
+                *place = length + gaps.draw(&mut stream);
+                length = *place + 1;
             }
-            let is_same_word = place / WORD == length.wrapping_sub(1) / WORD;
-            word = if is_same_word { word } else { 0 } | 1 << (place % WORD);
-            (bits[place / WORD], length) = (word, place + 1);
+            if length / WORD + 1 >= bits.len() {
+                bits.resize(2 * (length / WORD + 1), 0);
+            }
+            for place in places {
+                word = if place / WORD == at { word } else { 0 } | 1 << (place % WORD);
+                at = place / WORD;
+                bits[at] = word;
+            }
         }
         Self { first: 0, length, bits }
     }

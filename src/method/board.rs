@@ -330,8 +330,7 @@ impl<'a> Board<'a> {
 
     /// The same for `compact` ones that prove at least `bound`.
     pub(crate) fn offer_compact(&self, compact: Compact, bound: f64) {
-        let is_paid_for =
-            |journal: &Journal| reserve::for_multipliers(journal.budget(), compact.values());
+        let is_paid_for = |journal: &Journal| reserve::for_compact(journal.budget(), &compact);
         if self.problem.bitmap().is_none() {
             self.offer_multipliers(compact.expanded(self.problem));
         } else if bound >= self.relaxation() && self.journal.is_none_or(is_paid_for) {

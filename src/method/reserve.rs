@@ -4,7 +4,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use crate::certify::{Argument, MOST_HASHED_ROWS};
+use crate::certify::{Argument, Compact, MOST_HASHED_ROWS};
 use crate::model::{Bitmap, Budget, Closing, Col, Id, Problem, Task};
 
 /// Measures the host's pace on `problem`, and reserves for the least result there can be.
@@ -50,6 +50,19 @@ pub(super) fn for_cover(budget: &Budget, columns: usize) {
 /// Reserves for writing the multipliers `y`, unless that no longer fits.
 pub(super) fn for_multipliers(budget: &Budget, y: &[f64]) -> bool {
     budget.reserve(Closing::Multipliers, time_to_write(budget, y.len(), |row| y[row]))
+}
+
+/// The same for `compact` ones. Sparse ones are checked on a matrix of their rows, and written with those.
+pub(super) fn for_compact(budget: &Budget, compact: &Compact) -> bool {
+    let (Compact::Factors(values) | Compact::Sparse(_, values)) = compact;
+    let write = time_to_write(budget, values.len(), |at| values[at]);
+    let time = match compact {
+        Compact::Factors(_) => write,
+        Compact::Sparse(rows, _) => {
+            write.mul_f64(1.5) + budget.time_for(Task::Load, 8 * rows.len())
+        }
+    };
+    budget.reserve(Closing::Multipliers, time)
 }
 
 /// The same for an `argument` that takes this long to `check`.
