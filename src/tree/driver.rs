@@ -30,6 +30,13 @@ pub(crate) struct Options<'a> {
     pub(crate) stack_size: Option<u64>,
 }
 
+impl Options<'_> {
+    /// Whether the search may take steps that a proof cannot express.
+    pub(crate) fn needs_no_proof(self) -> bool {
+        self.branching == Branching::Auto && self.proof_folder.is_none()
+    }
+}
+
 /// What a tree has shown so far.
 #[derive(Default)]
 pub(crate) struct Outcome {

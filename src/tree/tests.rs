@@ -13,7 +13,7 @@ use super::incumbent::Incumbent;
 use super::search::Search;
 use super::setup::Setup;
 use super::subproblem::{LpPoint, Subproblem};
-use super::{Branching, Options, Outcome, ProofLog, Tree, explore};
+use super::{Branching, Optimum, Options, Outcome, ProofLog, Tree, eliminate, explore};
 use crate::certify::tree::{Checker, Step};
 use crate::certify::{Exact, cover_cost, exact_cost};
 use crate::device::Cpu;
@@ -291,4 +291,24 @@ fn a_round_ends_in_the_middle_of_a_hard_component() {
         assert!(spent.unwrap().nodes < 20 && !search.is_over());
     }
     assert!(search.spent.nodes > 3);
+}
+
+#[test]
+fn elimination_finds_the_optimum_of_brute_force() {
+    let mut narrow = 0;
+    for seed in 0..2000 {
+        let problem = small(seed);
+        let Some(found) = eliminate(&problem, &Run::unlimited()) else { continue };
+        let cost = |set: u32| {
+            let columns = Vec::from_iter(problem.columns().keys().filter(|j| set >> j.0 & 1 == 1));
+            problem.allows(&columns).then(|| exact_cost(&problem, &columns))
+        };
+        let found = match found {
+            Optimum::Solution(columns) => Some(cover_cost(&problem, &columns).unwrap()),
+            Optimum::Infeasible => None,
+        };
+        assert_eq!(found, (0..1 << problem.column_count()).filter_map(cost).min(), "{seed}");
+        narrow += 1;
+    }
+    assert!(narrow > 1400, "{narrow}");
 }

@@ -92,3 +92,32 @@ fn huge_whole_costs_have_the_optimum_of_unit_ones() {
     });
     assert_eq!((huge / 1e27).round(), unit);
 }
+
+#[test]
+fn narrow_instances_are_solved_without_a_tree() {
+    const N: usize = 3000;
+    let orlib = |costs: Vec<usize>, rows: Vec<Vec<usize>>| {
+        let line = |numbers: &[usize], first| {
+            Vec::from_iter(numbers.iter().map(|n| (n + first).to_string())).join(" ")
+        };
+        let lists =
+            Vec::from_iter(rows.iter().map(|row| format!("{} {}\n", row.len(), line(row, 1))));
+        format!("{} {}\n{}\n{}", rows.len(), costs.len(), line(&costs, 0), lists.concat())
+    };
+    let band = (0..N).flat_map(|i| [vec![i, i + 1], vec![i, i + 2]]).filter(|row| row[1] < N);
+    let pentagons = (0..N).map(|i| vec![i, i / 5 * 5 + (i + 1) % 5]);
+    let ring = (0..N - 1).map(|i| vec![i, (i + 1) % (N - 1), N + i % 3, N + (i + 1) % 3]);
+    for (text, optimum) in [
+        (orlib(vec![1; N], band.collect()), 2 * N / 3),
+        (orlib(vec![7; N], pentagons.collect()), 21 * N / 5),
+        (orlib([vec![1; N], vec![N / 3; 3]].concat(), ring.collect()), N / 2),
+    ] {
+        let folder = Folder::with(&[("narrow.scp", &text)]);
+        let expected = json!({"status": "optimal", "upper_bound": optimum, "nodes": 0});
+        assert_has(&folder.run("solve narrow.scp --json").json(0), &expected);
+        // No certificate could state that, so `bound` has only the cover.
+        let report = folder.run("bound narrow.scp --certificate proof --json").json(0);
+        assert_has(&report, &json!({"upper_bound": optimum}));
+        folder.run("verify narrow.scp proof").text(0);
+    }
+}

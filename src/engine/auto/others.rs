@@ -4,41 +4,83 @@ use std::cell::OnceCell;
 
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
-    ANNEAL_EFFORT_DIVISOR, DIVE_EFFORT_FACTOR, LONGEST_PROOFS, QUADRATIC_SHARE,
+    ANNEAL_EFFORT_DIVISOR, CORES_PER_TREE, DIVE_EFFORT_FACTOR, LONGEST_PROOFS, QUADRATIC_SHARE,
     ROOT_EFFORT_DIVISOR, SHARE, SHORT_TREE_SHARE, TREE_PER_CUTS, WORK_BEFORE_CUTS, effort,
-    suits_tree,
+    may_be_narrow, suits_tree,
 };
 use crate::lower::strengthen;
 use crate::model::Task;
 use crate::quadratic::{self, Length};
-use crate::tree::{Branching, Tree, explore};
+use crate::tree::{Branching, CoreGuided, Optimum, Tree, eliminate, explore};
 use crate::upper::{general, packing};
 
-/// Branch-and-bound, with local search beside it. Cuts at the root take turns with it while they gain.
+/// The optimum of a narrow instance. Where a proof is wanted, it only spares the search for solutions.
+pub(super) const ELIMINATION: Stage = Stage {
+    name: "elimination",
+    phase: "upper",
+    applies: |pipeline| {
+        let Pipeline { rest, .. } = pipeline;
+        pipeline.wants_cover()
+            && may_be_narrow(rest.problem)
+            && !rest.is_over()
+            && rest.has_time_for(&[Task::Anneal])
+    },
+    run: |Pipeline { goal, whole, rest, options, outcome, has_optimum, .. }| {
+        let Some(optimum) = eliminate(rest.problem, &rest.share(SHARE).run) else { return Ok(()) };
+        let claims = *goal == Goal::Root && options.needs_no_proof();
+        *has_optimum = true;
+        match optimum {
+            Optimum::Solution(columns) => rest.board.offer_cover(columns),
+            Optimum::Infeasible => outcome.is_infeasible = claims,
+        }
+        if claims {
+            outcome.bound = whole.board.exact_upper();
+            outcome.bound.iter().for_each(|bound| whole.board.note_proven(bound.floor()));
+        }
+        Ok(())
+    },
+};
+
+/// Branch-and-bound, with local search beside it. Core-guided search takes turns with it, and so do
+/// cuts at the root while they gain.
 pub(super) const TREE: Stage = Stage {
     name: "tree",
     phase: "tree",
-    applies: |Pipeline { whole, .. }| whole.has_time_for(&[Task::Node]),
+    applies: |Pipeline { whole, outcome, .. }| {
+        let is_proven = whole.board.exact_upper().is_some_and(|upper| outcome.bound >= Some(upper));
+        !is_proven && !outcome.is_infeasible && whole.has_time_for(&[Task::Node])
+    },
     run: |Pipeline { whole, options, outcome, .. }| {
         let (context, board, core) = (whole.leaving(&[Task::Node]), whole.board, OnceCell::new());
         let mut tree = Tree::new(&context, *options, outcome);
         tree.add_heuristic(&core);
-        let mut work =
-            if options.branching == Branching::Auto { WORK_BEFORE_CUTS } else { u64::MAX };
-        while tree.grow(work)? {
-            let known = board.lower();
-            board.credit("cuts");
-            let round = |columns| context.offer_repaired(columns);
-            strengthen(&context.share(0.5), work / TREE_PER_CUTS, Some(&round))?;
-            board.credit("tree");
-            if board.lower() > known {
-                // Where cuts beat the tree, a better cover is the likelier way to close the gap.
-                tree.favour_heuristic();
-                work = work.saturating_mul(TREE_PER_CUTS);
-            } else {
-                work = u64::MAX;
+        let (mut guided, is_guided) =
+            (None, options.needs_no_proof() && CoreGuided::suits(whole.problem));
+        let (mut work, mut next_cuts) = (WORK_BEFORE_CUTS, Some(WORK_BEFORE_CUTS));
+        while tree.grow(if options.branching == Branching::Auto { work } else { u64::MAX })? {
+            if is_guided {
+                board.credit("core-guided");
+                let guided =
+                    guided.get_or_insert_with(|| CoreGuided::new(board, context.run.clone()));
+                guided.take_turn(work.saturating_mul(CORES_PER_TREE));
+                if guided.is_over() {
+                    break;
+                }
             }
+            if next_cuts == Some(work) {
+                let known = board.lower();
+                board.credit("cuts");
+                let round = |columns| context.offer_repaired(columns);
+                strengthen(&context.share(0.5), work / TREE_PER_CUTS, Some(&round))?;
+                next_cuts = work.checked_mul(TREE_PER_CUTS).filter(|_| board.lower() > known);
+                // Where cuts beat the tree, a better cover is the likelier way to close the gap.
+                next_cuts.iter().for_each(|_| tree.favour_heuristic());
+            }
+            board.credit("tree");
+            work = work.saturating_mul(2);
         }
+        drop(tree);
+        outcome.bound = outcome.bound.take().max(guided.map(|guided| guided.bound()));
         Ok(())
     },
 };

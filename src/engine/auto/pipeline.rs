@@ -51,6 +51,8 @@ pub(super) struct Pipeline<'a> {
     pub(super) rng: Rng,
     /// The best solution of the rest of a general instance.
     pub(super) solution: Option<Vec<Col>>,
+    /// Whether no search could find a better solution than the board's.
+    pub(super) has_optimum: bool,
     pub(super) circulation: Option<Circulation>,
     pub(super) quadratic_root: Option<Bounded>,
     pub(super) options: Options<'a>,
@@ -77,6 +79,7 @@ impl<'a> Pipeline<'a> {
             portfolio: None,
             max_sum: None,
             solution: None,
+            has_optimum: false,
             circulation: None,
             quadratic_root: None,
             options,
@@ -97,7 +100,7 @@ impl<'a> Pipeline<'a> {
     }
 
     pub(super) fn wants_cover(&self) -> bool {
-        self.goal != Goal::Bound
+        self.goal != Goal::Bound && !self.has_optimum
     }
 
     pub(super) fn wants_bound(&self) -> bool {

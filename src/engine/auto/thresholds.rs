@@ -167,6 +167,17 @@ pub(super) const WORK_BEFORE_CUTS: u64 = 1 << 32;
 /// next turn. Neither then delays a proof by the other by much.
 pub(super) const TREE_PER_CUTS: u64 = 4;
 
+/// Core-guided search may do so many times the tree's work, while it keeps up with the best bound.
+pub(super) const CORES_PER_TREE: u64 = 2;
+
+/// Whether to look for a small treewidth. A few columns take the tree no time, and an instance that
+/// looks like a tree far around each row is an expander.
+pub(super) fn may_be_narrow(problem: &Problem) -> bool {
+    (100..=1 << 22).contains(&problem.column_count())
+        && problem.nonzero_count() <= 4 * SHORT * problem.column_count()
+        && !(suits_max_sum(problem) && is_tree_like(problem))
+}
+
 /// The longest proof of a quadratic tree, in bytes: where `solve` was asked for one, and in `bound`,
 /// whose certificate is to stay handy.
 pub(super) const LONGEST_PROOFS: (usize, usize) = (6 << 30, 96 << 20);
