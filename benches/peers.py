@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import signal
 import subprocess
 import sys
 import time
@@ -112,6 +113,32 @@ def _cp_sat(matrix: Matrix, limit: float) -> Answer:
     return Answer(seconds, solver.best_objective_bound, solver.objective_value, proven)
 
 
+def _rc2(matrix: Matrix, limit: float) -> Answer:
+    from pysat.examples.rc2 import RC2
+    from pysat.formula import WCNF
+
+    formula = WCNF()
+    formula.extend([[column + 1 for column in row] for row in matrix.rows])
+    for variable, cost in enumerate(matrix.costs, 1):
+        formula.append([-variable], weight=int(cost))
+    start = time.perf_counter()
+    solver = RC2(formula, adapt=True, exhaust=True, minz=True)
+
+    # It has no limit of its own. This one takes effect between its calls of the SAT solver.
+    def give_up(*_: object) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, give_up)
+    signal.setitimer(signal.ITIMER_REAL, limit)
+    try:
+        solver.compute()
+    except TimeoutError:
+        return Answer(time.perf_counter() - start, solver.cost)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    seconds = time.perf_counter() - start
+    return Answer(seconds, solver.cost, solver.cost, seconds <= limit)
+
+
 def _pdlp(matrix: Matrix, limit: float, tolerance: float) -> Answer:
     import numpy as np
     from ortools.pdlp import solve_log_pb2, solvers_pb2
@@ -183,6 +210,7 @@ PEERS: dict[str, Callable[[Matrix, float], Answer]] = {
     "highs-ipm": partial(_highs, solver="ipm"),
     "scip": _scip,
     "cp-sat": _cp_sat,
+    "rc2": _rc2,
     "pdlp": partial(_pdlp, tolerance=1e-4),
     "pdlp-tight": partial(_pdlp, tolerance=1e-6),
     "ortools-heuristics": _ortools_heuristics,

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from harness import Bench, Run, Table
-from numpy.typing import NDArray
 
 GRIDS = ["grid:630^3,p=0.4", "grid:630^3,p=0.4,costs=1..100", "grid:800x600x400,p=0.4"]
 LARGEST = "grid:3000^3,p=0.4"
 SIDE = 500
 
 
-def shapes() -> Iterator[tuple[str, NDArray[np.bool_]]]:
+def save(name: str, voxels: Path, points: Path) -> None:
     steps = (np.arange(SIDE, dtype=np.float32) + 0.5) / SIDE
     x, y, z = np.meshgrid(steps, steps, steps, indexing="ij", sparse=True)
-    yield "A solid ball", (x - 0.5) ** 2 + (y - 0.5) ** 2 + (z - 0.5) ** 2 <= 0.25
-    x, y, z = (4 * np.pi * axis for axis in (x, y, z))
-    level = np.sin(x) * np.cos(y) + np.sin(y) * np.cos(z) + np.sin(z) * np.cos(x)
-    yield "A gyroid", abs(level) < 0.5
+    if name == "gyroid":
+        x, y, z = (4 * np.pi * axis for axis in (x, y, z))
+        shape = abs(np.sin(x) * np.cos(y) + np.sin(y) * np.cos(z) + np.sin(z) * np.cos(x)) < 0.5
+    else:
+        shape = (x - 0.5) ** 2 + (y - 0.5) ** 2 + (z - 0.5) ** 2 <= 0.25
+    np.save(voxels, shape)
+    np.save(points, np.argwhere(shape).astype(np.int16))
 
 
 def row(bench: Bench, name: str, instance: object, old: Run | None) -> list[object]:
@@ -48,10 +52,11 @@ def rows(bench: Bench) -> Iterator[list[object]]:
     for spec in GRIDS:
         yield row(bench, f"`{spec}`", spec, before(spec))
     voxels, points = bench.scratch / "voxels.npy", bench.scratch / "points.npy"
-    for name, shape in shapes():
-        np.save(voxels, shape)
-        np.save(points, np.argwhere(shape).astype(np.int16))
-        yield row(bench, name, voxels, before(points))
+    for name in ["solid ball", "gyroid"]:
+        # A child's peak of memory counts that of its parent.
+        with ProcessPoolExecutor(1) as other:
+            other.submit(save, name, voxels, points).result()
+        yield row(bench, f"A {name}", voxels, before(points))
     if not bench.quick:
         yield row(bench, f"`{LARGEST}`", LARGEST, None)
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from harness import Bench, Table
 
 LIMIT = 30
-PEERS = {"highs": "HiGHS", "scip": "SCIP", "cp-sat": "CP-SAT"}
+PEERS = {"highs": "HiGHS", "scip": "SCIP", "cp-sat": "CP-SAT", "rc2": "RC2"}
 
 
 def cell(proven: bool, seconds: float, lower: float, upper: float) -> str:
@@ -19,26 +19,22 @@ def cell(proven: bool, seconds: float, lower: float, upper: float) -> str:
 
 
 def run(bench: Bench) -> Iterator[Table]:
-    rows = []
+    rows, peers = [], {} if bench.quick else PEERS
     for file in bench.known("pace/*exact*"):
         ours = bench.ours("solve", file.path, "--time-limit", LIMIT)
         lower, upper = ours.report["lower_bound"], ours.report["upper_bound"]
         row = [file.name, cell(lower == upper, ours.seconds, lower, upper)]
-        for peer in PEERS:
-            # On a file that we prove, a peer could only draw level.
-            if bench.quick and lower == upper:
-                row.append("-")
-                continue
+        for peer in peers:
             answer = bench.peer(peer, file, LIMIT)
             if answer.lower - 1e-4 > upper or answer.upper + 1e-4 < lower:
                 raise ValueError(f"{peer} contradicts our bounds on {file.name}")
             row.append(cell(answer.proven, answer.seconds, answer.lower, answer.upper))
         rows.append(row)
-    runs = [[row[k] for row in rows if row[k] != "-"] for k in range(1, 2 + len(PEERS))]
+    runs = list(zip(*rows, strict=True))[1:]
     counts = [f"{sum(cell.startswith('**') for cell in cells)} of {len(cells)}" for cells in runs]
     yield Table(
         "PACE 2025, exact track",
-        f"Each solver has {LIMIT} s. Proven optima are in bold. A dash is a run not made.",
-        ["Instance", "`solve`", *PEERS.values()],
-        [*rows, ["Proven, of those run", *counts]],
+        f"Each solver has {LIMIT} s. Proven optima are in bold.",
+        ["Instance", "`solve`", *peers.values()],
+        [*rows, ["Proven", *counts]],
     )
