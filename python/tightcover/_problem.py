@@ -150,7 +150,7 @@ class Problem:
         import pandas as pd
 
         names, axes = self._axes(of_lines=False)
-        labels = self._origin and self._origin.rows
+        labels = self._origin.rows if self._origin else None
         columns = {axis: values[ranks] for axis, (values, ranks) in enumerate(axes)}
         index = None if labels is None else pd.Index(labels, copy=True)
         return pd.DataFrame(columns, index=index).set_axis(names, axis=1)

@@ -97,7 +97,7 @@ fn huge_whole_costs_have_the_optimum_of_unit_ones() {
 fn narrow_instances_are_solved_without_a_tree() {
     const N: usize = 3000;
     let orlib = |costs: Vec<usize>, rows: Vec<Vec<usize>>| {
-        let line = |numbers: &[usize], first| {
+        let line = |numbers: &[usize], first: usize| {
             Vec::from_iter(numbers.iter().map(|n| (n + first).to_string())).join(" ")
         };
         let lists =
