@@ -27,12 +27,7 @@ pub(crate) fn eliminate(problem: &Problem, run: &Run) -> Option<Optimum> {
     if !is_short || problem.side().is_some() {
         return None;
     }
-    // The quotients are whole, and exact.
-    let gcd = objective_gcd(problem);
-    let costs = Vec::from_iter(problem.costs().iter().map(|cost| cost / gcd));
-    if costs.iter().map(|cost| cost.abs()).sum::<f64>() > (NEVER >> 4) as f64 {
-        return None;
-    }
+    let costs = whole_costs(problem)?;
     let order = order(problem, run)?;
     let mut turns = vec![0; order.len()];
     order.iter().enumerate().for_each(|(turn, &(column, _))| turns[column] = turn);
@@ -51,7 +46,7 @@ pub(crate) fn eliminate(problem: &Problem, run: &Run) -> Option<Optimum> {
                 columns.iter().map(|own| neighbours.binary_search(own).map_or(0, |at| at + 1)),
             )
         };
-        let cost = costs[*column] as i128;
+        let cost = costs[*column];
         let mut totals =
             Vec::from_iter((0..2_i128 << neighbours.len()).map(|choice| (choice & 1) * cost));
         for &row in problem.columns()[*column]
@@ -88,6 +83,15 @@ pub(crate) fn eliminate(problem: &Problem, run: &Run) -> Option<Optimum> {
         chosen[*column] = takes[index(neighbours.iter().map(|&other| chosen[other]))];
     }
     Some(Optimum::Solution(problem.columns().keys().filter(|&column| chosen[column]).collect()))
+}
+
+/// The costs in multiples of their divisor, unless a sum of them could come near [`NEVER`].
+pub(super) fn whole_costs(problem: &Problem) -> Option<Vec<i128>> {
+    let gcd = objective_gcd(problem);
+    // The quotients are exact.
+    let costs = || problem.costs().iter().map(|cost| cost / gcd);
+    let fits = costs().map(f64::abs).sum::<f64>() <= (NEVER >> 4) as f64;
+    fits.then(|| costs().map(|cost| cost as i128).collect())
 }
 
 /// The number with these `bits`, lowest first.

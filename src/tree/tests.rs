@@ -13,7 +13,9 @@ use super::incumbent::Incumbent;
 use super::search::Search;
 use super::setup::Setup;
 use super::subproblem::{LpPoint, Subproblem};
-use super::{Branching, Optimum, Options, Outcome, ProofLog, Tree, eliminate, explore};
+use super::{
+    Branching, Optimum, Options, Outcome, ProofLog, Tree, eliminate, explore, sweep_frontier,
+};
 use crate::certify::tree::{Checker, Step};
 use crate::certify::{Exact, cover_cost, exact_cost};
 use crate::device::Cpu;
@@ -294,11 +296,13 @@ fn a_round_ends_in_the_middle_of_a_hard_component() {
 }
 
 #[test]
-fn elimination_finds_the_optimum_of_brute_force() {
+fn dynamic_programming_finds_the_optimum_of_brute_force() {
     let mut narrow = 0;
     for seed in 0..2000 {
         let problem = small(seed);
-        let Some(found) = eliminate(&problem, &Run::unlimited()) else { continue };
+        let sweeps = problem.kind() == Kind::Partition && seed.is_multiple_of(2);
+        let method = if sweeps { sweep_frontier } else { eliminate };
+        let Some(found) = method(&problem, &Run::unlimited()) else { continue };
         let cost = |set: u32| {
             let columns = Vec::from_iter(problem.columns().keys().filter(|j| set >> j.0 & 1 == 1));
             problem.allows(&columns).then(|| exact_cost(&problem, &columns))
@@ -311,4 +315,30 @@ fn elimination_finds_the_optimum_of_brute_force() {
         narrow += 1;
     }
     assert!(narrow > 1400, "{narrow}");
+}
+
+#[test]
+fn the_frontier_finds_which_boards_corners_can_tile() {
+    for (height, width, tiles) in
+        [(10, 10, None), (3, 41, None), (9, 5, Some(15)), (6, 40, Some(80))]
+    {
+        let mut rows = vec![Vec::new(); height * width];
+        let squares = (0..(height - 1) * width).filter(|at| at % width + 1 < width);
+        let corners = squares.flat_map(|at| (0..4).map(move |gap| (at, gap)));
+        for (column, (at, gap)) in (0_u32..).zip(corners) {
+            (0..4)
+                .filter(|&k| k != gap)
+                .for_each(|k| rows[at + k / 2 * width + k % 2].push(column));
+        }
+        let problem = Problem::new(vec![1.0; 4 * (height - 1) * (width - 1)], rows)
+            .unwrap()
+            .with_kind(Kind::Partition);
+        let found = match sweep_frontier(&problem, &Run::unlimited()).unwrap() {
+            Optimum::Solution(columns) => {
+                Some(cover_cost(&problem, &columns).unwrap().floor() as u32)
+            }
+            Optimum::Infeasible => None,
+        };
+        assert_eq!(found, tiles, "{height} by {width}");
+    }
 }

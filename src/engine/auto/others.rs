@@ -9,9 +9,12 @@ use super::thresholds::{
     may_be_narrow, suits_tree,
 };
 use crate::lower::strengthen;
-use crate::model::Task;
+use crate::method::Board;
+use crate::model::{Kind, Task};
 use crate::quadratic::{self, Length};
-use crate::tree::{Branching, CoreGuided, Optimum, Tree, eliminate, explore};
+use crate::tree::{
+    Branching, CoreGuided, Optimum, Outcome, Tree, eliminate, explore, sweep_frontier,
+};
 use crate::upper::{general, packing};
 
 /// The optimum of a narrow instance. Where a proof is wanted, it only spares the search for solutions.
@@ -29,17 +32,22 @@ pub(super) const ELIMINATION: Stage = Stage {
         let Some(optimum) = eliminate(rest.problem, &rest.share(SHARE).run) else { return Ok(()) };
         let claims = *goal == Goal::Root && options.needs_no_proof();
         *has_optimum = true;
-        match optimum {
-            Optimum::Solution(columns) => rest.board.offer_cover(columns),
-            Optimum::Infeasible => outcome.is_infeasible = claims,
-        }
-        if claims {
-            outcome.bound = whole.board.exact_upper();
-            outcome.bound.iter().for_each(|bound| whole.board.note_proven(bound.floor()));
-        }
+        settle(optimum, [whole.board, rest.board], claims.then_some(outcome));
         Ok(())
     },
 };
+
+/// Offers the `optimum` of the `rest` of an instance. With an `outcome`, it counts as proven.
+fn settle(optimum: Optimum, [whole, rest]: [&Board; 2], outcome: Option<&mut Outcome>) {
+    let is_infeasible = matches!(optimum, Optimum::Infeasible);
+    if let Optimum::Solution(columns) = optimum {
+        rest.offer_cover(columns);
+    }
+    if let Some(outcome) = outcome {
+        (outcome.bound, outcome.is_infeasible) = (whole.exact_upper(), is_infeasible);
+        outcome.bound.iter().for_each(|bound| whole.note_proven(bound.floor()));
+    }
+}
 
 /// Branch-and-bound, with local search beside it. Core-guided search takes turns with it, and so do
 /// cuts at the root while they gain.
@@ -58,6 +66,17 @@ pub(super) const TREE: Stage = Stage {
             (None, options.needs_no_proof() && CoreGuided::suits(whole.problem));
         let (mut work, mut next_cuts) = (WORK_BEFORE_CUTS, Some(WORK_BEFORE_CUTS));
         while tree.grow(if options.branching == Branching::Auto { work } else { u64::MAX })? {
+            if work == WORK_BEFORE_CUTS
+                && options.needs_no_proof()
+                && context.problem.kind() == Kind::Partition
+            {
+                board.credit("frontier");
+                if let Some(optimum) = sweep_frontier(context.problem, &context.run) {
+                    drop(tree);
+                    settle(optimum, [board; 2], Some(outcome));
+                    return Ok(());
+                }
+            }
             if is_guided {
                 board.credit("core-guided");
                 let guided =

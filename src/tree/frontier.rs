@@ -1,0 +1,82 @@
+//! Dynamic programming for partitions whose columns each span few rows of some order, as tilings do.
+//!
+//! The first uncovered row is always covered next. So all that matters of the columns so far is which
+//! of the rows just ahead they cover. No certificate can state what this proves.
+
+use rustc_hash::FxHashMap;
+
+use super::elimination::{Optimum, whole_costs};
+use crate::model::{Col, Problem, Row, Run};
+
+/// About a second's worth of columns tried, and 100 MB of states.
+const STEPS: usize = 1 << 27;
+const STATES: usize = 1 << 21;
+
+/// The least cost of reaching a state, and the last link of the way there.
+type Reached = (i128, Option<usize>);
+
+/// The optimum of a linear partition. None if it is too wide, or `run` had to stop.
+pub(crate) fn sweep_frontier(problem: &Problem, run: &Run) -> Option<Optimum> {
+    let (costs, places) = (whole_costs(problem)?, places(problem));
+    // The columns by their first row, each with a bit for that and for the rows after it.
+    let mut starting = vec![Vec::new(); problem.row_count()];
+    for (column, rows) in problem.columns().iter() {
+        let Some(first) = rows.iter().map(|&row| places[row]).min() else { continue };
+        let bits =
+            rows.iter().map(|&row| 1_u128.checked_shl(u32::try_from(places[row] - first).ok()?));
+        starting[first].push((column, bits.sum::<Option<u128>>()?));
+    }
+    let mut layers = vec![FxHashMap::<u128, Reached>::default(); problem.row_count() + 1];
+    layers[0].insert(0, (0, None));
+    let (mut links, mut steps) = (Vec::<(Col, Option<usize>)>::new(), STEPS);
+    for (place, columns) in starting.iter().enumerate() {
+        let layer = std::mem::take(&mut layers[place]);
+        steps = steps.checked_sub(layer.len() * columns.len())?;
+        for (ahead, (cost, link)) in layer {
+            if links.len() > STATES || (ahead.is_multiple_of(61) && run.should_stop()) {
+                return None;
+            }
+            for &(column, bits) in columns.iter().filter(|(_, bits)| bits & ahead == 0) {
+                let (covered, cost) = ((ahead | bits).trailing_ones(), cost + costs[column]);
+                let rest = (ahead | bits).checked_shr(covered).unwrap_or(0);
+                let known =
+                    layers[place + covered as usize].entry(rest).or_insert((i128::MAX, None));
+                if cost < known.0 {
+                    *known = (cost, Some(links.len()));
+                    links.push((column, link));
+                }
+            }
+        }
+    }
+    let Some(&(_, last)) = layers[problem.row_count()].get(&0) else {
+        return Some(Optimum::Infeasible);
+    };
+    let way = std::iter::successors(last, |&link| links[link].1);
+    Some(Optimum::Solution(way.map(|link| links[link].0).collect()))
+}
+
+/// Where each row stands in a breadth-first order, which begins at one with the fewest columns.
+fn places(problem: &Problem) -> Vec<usize> {
+    let mut seeds = Vec::from_iter(problem.rows().keys());
+    seeds.sort_by_key(|&row| problem.rows()[row].len());
+    let (mut places, mut order) = (vec![usize::MAX; seeds.len()], Vec::<Row>::new());
+    let (mut is_seen, mut next) = (vec![false; problem.column_count()], 0);
+    let mut reach = |row: Row, order: &mut Vec<Row>| {
+        if places[row] == usize::MAX {
+            places[row] = order.len();
+            order.push(row);
+        }
+    };
+    for seed in seeds {
+        reach(seed, &mut order);
+        while let Some(&row) = order.get(next) {
+            next += 1;
+            for &column in &problem.rows()[row] {
+                if !std::mem::replace(&mut is_seen[column], true) {
+                    problem.columns()[column].iter().for_each(|&other| reach(other, &mut order));
+                }
+            }
+        }
+    }
+    places
+}
