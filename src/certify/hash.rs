@@ -12,11 +12,14 @@ const CHUNK: usize = 1 << 16;
 /// The name that a new certificate gives `problem`. That of its matrix holds in any format, so only
 /// a bitmap with too many rows to hash goes by its own.
 pub(crate) fn quickest_hash(problem: &Problem) -> String {
-    let is_large = problem.row_count() > MOST_HASHED_ROWS;
-    is_large.then(|| bitmap_hash(problem)).flatten().unwrap_or_else(|| instance_hash(problem))
+    let own = goes_by_bitmap(problem).then(|| bitmap_hash(problem));
+    own.flatten().unwrap_or_else(|| instance_hash(problem))
 }
 
-pub(crate) const MOST_HASHED_ROWS: usize = 1 << 24;
+/// Whether that name is the bitmap's.
+pub(crate) fn goes_by_bitmap(problem: &Problem) -> bool {
+    problem.row_count() > 1 << 24 && problem.bitmap().is_some_and(|own| own.listed().is_none())
+}
 
 /// A name for the bitmap and costs of `problem`, if its rows are the points in order. Like that of
 /// [`instance_hash`], its recipe must never change.

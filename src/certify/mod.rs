@@ -19,5 +19,5 @@ pub(crate) use evaluate::{
     cover_cost, exact_cost, exact_sum, integer_gcd, lagrangean_bound, rounded_up,
 };
 pub(crate) use exact::Exact;
-pub(crate) use hash::{MOST_HASHED_ROWS, instance_hash, quickest_hash};
+pub(crate) use hash::{goes_by_bitmap, instance_hash, quickest_hash};
 pub use verify::{Verdict, verify};

@@ -2,10 +2,14 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use super::claim::claim_any;
-use super::{Cpu, Cuda, Device};
-use crate::model::{Error, Problem, Result};
+use super::fitting::{Fit, Fitting, FittingDevice};
+use super::linear::{LinearDevice, Program};
+use super::nodes::{Batch, Bounded, NodeDevice, NodePool, Wanted};
+use super::{Cpu, Cuda, Device, Matrix};
+use crate::model::{Bitmap, Error, Problem, Result, Run};
 
 /// Where to run: written `auto`, `cpu`, `cuda` or `cuda:N`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -102,27 +106,91 @@ pub(crate) fn prepare(choice: DeviceChoice, is_claimed: bool) {
     _ = ordinals.into_iter().find_map(|ordinal| Cuda::open(ordinal).ok()).map(Cuda::load_kernels);
 }
 
-/// The device that `choice` means for `problem`, and a warning if a GPU would have gained but cannot
-/// be used. If `is_claimed`, `auto` keeps to the one that this process has [claimed](claim_any).
+/// The device that `choice` means for `problem`. If `is_claimed`, `auto` keeps to the GPU that this
+/// process has [claimed](claim_any).
 pub(crate) fn open(
     choice: DeviceChoice,
     (problem, workload): (&Problem, Workload),
     is_claimed: bool,
-) -> Result<(Box<dyn Device>, Option<String>)> {
-    let cpu = Box::new(Cpu::detect());
-    Ok(match choice {
+) -> Result<Chosen<'_>> {
+    let (root, gpu): (Box<dyn Device>, _) = match choice {
         DeviceChoice::Cuda(ordinal) => {
             let unusable = |why| Error::Device(format!("cannot use {choice}: {why}"));
-            (Box::new(first_with_room(&[ordinal], problem).map_err(unusable)?), None)
+            (Box::new(first_with_room(&[ordinal], problem).map_err(unusable)?), OnceLock::new())
         }
         DeviceChoice::Auto if choice.may_open_gpu(workload) => {
             match first_with_room(&candidates(is_claimed), problem) {
-                Ok(gpu) => (Box::new(gpu), None),
-                Err(why) => (cpu, Some(format!("no GPU can be used, so the CPU ran: {why}"))),
+                Ok(gpu) => (Box::new(gpu), Ok(gpu).into()),
+                Err(why) => (Box::new(Cpu::detect()), Err(why).into()),
             }
         }
-        _ => (cpu, None),
-    })
+        _ => (Box::new(Cpu::detect()), OnceLock::new()),
+    };
+    Ok(Chosen { root, auto: (choice == DeviceChoice::Auto).then_some((problem, is_claimed)), gpu })
+}
+
+/// The device of a run. Under `auto` a tree may have another than its root had.
+pub(crate) struct Chosen<'a> {
+    root: Box<dyn Device>,
+    /// Under `auto`, the instance, and whether to keep to a claimed GPU.
+    auto: Option<(&'a Problem, bool)>,
+    /// Once `auto` has looked for one.
+    gpu: OnceLock<Result<Cuda, String>>,
+}
+
+impl Chosen<'_> {
+    /// If a GPU would have gained but cannot be used.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let why = self.gpu.get()?.as_ref().err()?;
+        Some(format!("no GPU can be used, so the CPU ran: {why}"))
+    }
+}
+
+impl Device for Chosen<'_> {
+    fn name(&self) -> String {
+        self.gpu
+            .get()
+            .and_then(|gpu| gpu.as_ref().ok())
+            .map_or_else(|| self.root.name(), Cuda::name)
+    }
+
+    fn may_fail(&self) -> bool {
+        self.root.may_fail()
+    }
+
+    fn load<'a>(&'a self, problem: &'a Problem) -> Result<Box<dyn Matrix + 'a>> {
+        self.root.load(problem)
+    }
+}
+
+impl LinearDevice for Chosen<'_> {
+    fn load_program<'a>(&'a self, program: &'a Program) -> Result<Box<dyn Matrix + 'a>> {
+        self.root.load_program(program)
+    }
+}
+
+impl FittingDevice for Chosen<'_> {
+    fn fitting<'a>(&'a self, bitmap: &'a Bitmap, fit: Fit<'a>) -> Result<Box<dyn Fitting + 'a>> {
+        self.root.fitting(bitmap, fit)
+    }
+}
+
+impl NodeDevice for Chosen<'_> {
+    fn bound_batch(&self, batch: &Batch, wanted: Wanted, run: &Run) -> Bounded {
+        self.root.bound_batch(batch, wanted, run)
+    }
+
+    /// `auto` opens a GPU once the tree has taken longer than that does, and launches only what
+    /// gives each multiprocessor two batches.
+    fn node_pool(&self, work: u64) -> Option<Box<dyn NodePool + '_>> {
+        let Some((problem, is_claimed)) = self.auto else { return self.root.node_pool(work) };
+        let seconds = work as f64 * Workload::PACE / rayon::current_num_threads() as f64;
+        if seconds < 2.0 * Workload::OPENING || !Cuda::has_driver() {
+            return None;
+        }
+        let gpu = self.gpu.get_or_init(|| first_with_room(&candidates(is_claimed), problem));
+        gpu.as_ref().ok().map(|gpu| Box::new(gpu.pool(2 * gpu.multiprocessors())) as _)
+    }
 }
 
 fn first_with_room(ordinals: &[u32], problem: &Problem) -> Result<Cuda, String> {

@@ -1,11 +1,12 @@
 //! A device that counts the time inside its operations. All of them have CUDA kernels.
 
+use std::ops::RangeInclusive;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use super::fitting::{Fit, Fitting, FittingDevice, Sweep};
 use super::linear::{LinearDevice, Program};
-use super::nodes::{Batch, NodeDevice, Nodes};
+use super::nodes::{Batch, Bounded, NodeDevice, NodePool, Wanted};
 use super::{Ascent, Device, Estimate, Iterate, Matrix, MaxSum, Noise, Pdhg, Rounding, Schedule};
 use crate::model::{Bitmap, Col, Problem, Result, Run};
 
@@ -86,12 +87,12 @@ impl FittingDevice for Timed<'_> {
 }
 
 impl NodeDevice for Timed<'_> {
-    fn lanes(&self) -> usize {
-        self.0.lanes()
+    fn bound_batch(&self, batch: &Batch, wanted: Wanted, run: &Run) -> Bounded {
+        self.1.time(|| self.0.bound_batch(batch, wanted, run))
     }
 
-    fn nodes<'a>(&'a self, batch: &'a Batch<'a>) -> Result<Box<dyn Nodes + 'a>> {
-        Ok(self.1.watch(|| self.0.nodes(batch))?)
+    fn node_pool(&self, work: u64) -> Option<Box<dyn NodePool + '_>> {
+        Some(Box::new(On(&self.1, self.0.node_pool(work)?)))
     }
 }
 
@@ -170,10 +171,12 @@ impl Fitting for On<'_, dyn Fitting + '_> {
     }
 }
 
-impl Nodes for On<'_, dyn Nodes + '_> {
+impl NodePool for On<'_, dyn NodePool + '_> {
+    fn width(&self) -> RangeInclusive<usize> {
+        self.1.width()
+    }
+
     timed! {
-        fn advance(iterations: u32, run: &Run) -> Result<Vec<f32>>;
-        fn point(node: usize) -> Result<(Vec<f32>, Vec<f32>)>;
-        fn retire(node: usize) -> ();
+        fn bound(batches: &[Batch], wanted: Wanted) -> Result<Vec<Bounded>>;
     }
 }

@@ -138,8 +138,8 @@ impl Job {
         }
         let folder = prove.then(|| self.proof_folder()).transpose()?;
         let (node_limit, proof_folder) = (*node_limit, folder.as_deref());
-        let options = Options { branching, node_limit, proof_folder, stack_size: None };
-        // Most of its time goes into nodes, which a GPU does no sooner.
+        let options = Options { branching, node_limit, proof_folder, ..Options::default() };
+        // Only the root counts here: a tree asks for its own device.
         let workload =
             |own: &Problem| self.workload(own.nonzero_count() as f64, own.bitmap().map(|_| own));
         let search = |context: &Context, outcome: &mut Outcome| {
@@ -212,13 +212,12 @@ impl Job {
             self.plan.check_scope(problem)?;
             let Settings { device: choice, claims_gpu, seed, .. } = self.settings;
             let open = || device::open(choice, (problem, workload), claims_gpu);
-            let (device, warning) = if choice.may_open_gpu(workload) {
+            let device = if choice.may_open_gpu(workload) {
                 self.journal.phase("open", open)
             } else {
                 open()
             }?;
             let mut report = Report::blank(given, device.name(), seed);
-            report.warnings.extend(warning);
             if given.uncoverable_rows().next().is_some() {
                 return Ok(report.without_cover_for_a_row(given, &self.journal));
             }
@@ -234,7 +233,10 @@ impl Job {
                 report.device_seconds += device.seconds();
                 result
             };
-            match search_on(&*device, &mut report) {
+            let result = search_on(&device, &mut report);
+            report.device = device.name();
+            report.warnings.extend(device.warning());
+            match result {
                 Err(Error::Device(cause)) if choice == DeviceChoice::Auto => {
                     let cpu = Cpu::detect();
                     report.warnings.push(format!("{cause}; the CPU finished the run"));

@@ -133,7 +133,10 @@ impl Report {
         };
         match &self.tree {
             Tree::Unneeded => certificate.write(out, None),
-            Tree::Proven(log) => certificate.write(out, Some(&|out| log.copy_to(out))),
+            Tree::Proven(log) => {
+                let version = certificate.version.max(log.version);
+                Certificate { version, ..certificate }.write(out, Some(&|out| log.copy_to(out)))
+            }
             Tree::Forgotten => Err(io::Error::other(FORGOTTEN)),
         }
     }

@@ -8,7 +8,7 @@ use super::plan::Plan;
 use super::{Settings, read, thread_pool};
 use crate::device::fitting::{Fit, Fitting, FittingDevice};
 use crate::device::linear::{LinearDevice, Program};
-use crate::device::nodes::{Batch, NodeDevice, Nodes};
+use crate::device::nodes::{Batch, Bounded, NodeDevice, Wanted};
 use crate::device::{
     Ascent, Cpu, Device, Estimate, Iterate, Matrix, MaxSum, Noise, Pdhg, Rounding, Schedule,
 };
@@ -65,12 +65,8 @@ impl LinearDevice for Simulated {
 }
 
 impl NodeDevice for Simulated {
-    fn lanes(&self) -> usize {
-        self.cpu.lanes()
-    }
-
-    fn nodes<'a>(&'a self, batch: &'a Batch<'a>) -> Result<Box<dyn Nodes + 'a>> {
-        self.cpu.nodes(batch)
+    fn bound_batch(&self, batch: &Batch, wanted: Wanted, run: &Run) -> Bounded {
+        self.cpu.bound_batch(batch, wanted, run)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use crate::device::linear::ProgramBuilder;
-use crate::device::nodes::{Batch, BatchColumn, BatchRow};
+use crate::device::nodes::{Batch, BatchColumn, BatchRow, Epochs, Mask, bound_all};
 use crate::device::{Cpu, Cuda, Device, Iterate, Noise, Schedule};
 use crate::model::{Problem, Result, Run};
 
@@ -142,8 +142,8 @@ fn nodes(device: &dyn Device, problem: &Problem, measure: Measure) -> Result<()>
         step: step(columns.len()),
         range,
     });
-    let batch =
-        Batch { problem, nodes: device.lanes(), columns: columns.collect(), rows: rows.collect() };
-    let (mut nodes, run) = (device.nodes(&batch)?, Run::unlimited());
-    measure((&mut || nodes.advance(ITERATIONS, &run).map(drop), ITERATIONS))
+    let (columns, rows) = (&Vec::from_iter(columns), &Vec::from_iter(rows));
+    let epochs = Epochs { iterations: ITERATIONS, ..Epochs::default() };
+    let batch = Batch { problem, columns, rows, lanes: Mask::MAX, epochs };
+    measure((&mut || bound_all(device, &[batch]).map(drop), ITERATIONS))
 }

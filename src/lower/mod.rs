@@ -21,6 +21,7 @@ pub(crate) mod subgradient;
 mod tests;
 
 pub(crate) use convergence::TOLERANCE;
+pub(crate) use cuts::cut_node;
 pub(crate) use lp::{LpBound, lp_bound, polishes_on_device};
 pub(crate) use pricing::is_wide;
 pub(crate) use prover::Rounder;

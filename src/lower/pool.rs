@@ -22,6 +22,8 @@ pub(super) struct Pool<'a> {
     pub(super) y: Vec<f64>,
     /// For how many rounds each inequality has been of no use.
     idle: Vec<u8>,
+    /// No cut with a larger one is taken.
+    pub(super) largest_coefficient: i32,
 }
 
 impl<'a> Pool<'a> {
@@ -34,7 +36,8 @@ impl<'a> Pool<'a> {
         let share = |&row: &Row| 1.0 / problem.rows()[row].len() as f32;
         let guess = |(_, rows): (_, &[Row])| rows.iter().map(share).fold(0.0, f32::max);
         let (x, idle) = (problem.columns().iter().map(guess).collect(), vec![0; y.len()]);
-        Self { problem, system: System::of_rows(problem), cuts: Vec::new(), x, y, idle }
+        let (system, cuts) = (System::of_rows(problem), Vec::new());
+        Self { problem, system, cuts, x, y, idle, largest_coefficient: i32::MAX }
     }
 
     pub(super) fn add(&mut self, inequality: &Inequality<&[Term]>, cut: Cut, y: f64) {
@@ -114,12 +117,12 @@ impl<'a> Pool<'a> {
             }
         }
         let mut pool = Self {
-            problem: self.problem,
             system: System::of_rows(self.problem),
             cuts: Vec::new(),
             x: self.x.clone(),
             y: self.y[..rows].to_vec(),
             idle: self.idle[..rows].to_vec(),
+            ..*self
         };
         let mut renumbered: Vec<u32> = (0..self.system.len() as u32).collect();
         for index in (rows..self.system.len()).filter(|&index| kept[index]) {

@@ -66,6 +66,11 @@ impl<'a, 'c> Prover<'a, 'c> {
         Self { core: Some(core), ceiling, ..self }
     }
 
+    /// The same, but content with this `bound`.
+    pub(super) fn up_to(self, bound: f64) -> Self {
+        Self { ceiling: bound, ..self }
+    }
+
     /// A pool without cuts.
     pub(super) fn pool(&self) -> Pool<'c>
     where
@@ -103,7 +108,8 @@ impl<'a, 'c> Prover<'a, 'c> {
 
     /// What there is to gain above `bound`. Few gaps close by more than a twentieth of it.
     pub(super) fn gap_above(&self, bound: f64) -> f64 {
-        (self.context.board.upper() - bound).min(bound / 20.0)
+        let wanted = if self.core.is_some() { f64::INFINITY } else { self.ceiling };
+        (self.context.board.upper().min(wanted) - bound).min(bound / 20.0)
     }
 
     /// Whether the run must stop, or `bound` is all that could be wanted.

@@ -4,8 +4,8 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use crate::certify::{Argument, Compact, MOST_HASHED_ROWS};
-use crate::model::{Bitmap, Budget, Closing, Col, Id, Problem, Task};
+use crate::certify::{Argument, Compact, goes_by_bitmap};
+use crate::model::{Budget, Closing, Col, Id, Problem, Task};
 
 /// Measures the host's pace on `problem`, and reserves for the least result there can be.
 pub(super) fn open(budget: &Budget, problem: &Problem) {
@@ -29,9 +29,8 @@ pub(super) fn open(budget: &Budget, problem: &Problem) {
     budget.observe(Task::Pass, ENTRIES, (0..3).map(sample).min().unwrap_or_default());
 
     let time = |task| budget.time_for(task, problem.size());
-    let rows = problem.row_count();
-    let is_listed = |own: &Bitmap| own.listed().is_some() || rows <= MOST_HASHED_ROWS;
-    let hashed = if problem.bitmap().is_some_and(is_listed) { 4 * rows } else { problem.size() };
+    let lists_points = problem.bitmap().is_some() && !goes_by_bitmap(problem);
+    let hashed = if lists_points { 4 * problem.row_count() } else { problem.size() };
     let hash = budget.time_for(Task::Hash, if budget.expects_certificate() { hashed } else { 0 });
     // A general solution is pruned and mapped back first.
     let way_back = problem.general().map_or(Duration::ZERO, |_| time(Task::Repair));

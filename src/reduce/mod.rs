@@ -10,6 +10,6 @@ mod tests;
 mod working_set;
 
 pub(crate) use self::core::{best_of_each_row, core};
-pub(crate) use presolve::presolve;
+pub(crate) use presolve::{presolve, presolve_with_reasons};
 pub(crate) use reduction::Reduction;
 pub(crate) use working_set::{is_tall, violated_rows};

@@ -5,14 +5,24 @@
 
 use super::lists::{Credit, Lists};
 use super::reduction::Reduction;
+use crate::certify::tree::Reason;
 use crate::model::{Col, Id, Part, Problem, Row, Run};
 
 /// Reduces the feasible cover instance `problem`, unless that would gain too little to pay for a copy.
 pub(crate) fn presolve(problem: &Problem, run: &Run) -> Option<Reduction> {
+    presolve_with_reasons(problem, run, &mut |_| {})
+}
+
+/// The same, which tells each step that does not follow from a single row to `note`.
+pub(crate) fn presolve_with_reasons(
+    problem: &Problem,
+    run: &Run,
+    note: &mut dyn FnMut(Reason<&[u32]>),
+) -> Option<Reduction> {
     if !looks_promising(problem) {
         return None;
     }
-    let mut state = Presolve::new(problem);
+    let mut state = Presolve::new(problem, note);
     for step in 1_usize.. {
         if step.is_multiple_of(1 << 12) && run.should_stop() {
             return None;
@@ -62,10 +72,13 @@ struct Presolve<'a> {
     row_credit: Credit,
     column_credit: Credit,
     forced: Vec<(Col, Row)>,
+    /// The columns that stand in for the one last examined.
+    replacements: Vec<u32>,
+    note: &'a mut dyn FnMut(Reason<&[u32]>),
 }
 
 impl<'a> Presolve<'a> {
-    fn new(problem: &'a Problem) -> Self {
+    fn new(problem: &'a Problem, note: &'a mut dyn FnMut(Reason<&[u32]>)) -> Self {
         Self {
             problem,
             rows: Lists::new(problem.rows()),
@@ -76,6 +89,8 @@ impl<'a> Presolve<'a> {
             row_credit: Credit::new(problem),
             column_credit: Credit::new(problem),
             forced: Vec::new(),
+            replacements: Vec::new(),
+            note,
         }
     }
 
@@ -88,17 +103,27 @@ impl<'a> Presolve<'a> {
             let mut work = 0;
             let dominated: Vec<Row> = self.rows.supersets(row, &self.columns, &mut work).collect();
             self.row_credit.charge(work, dominated.len());
-            dominated.into_iter().for_each(|other| self.rows.remove(other, &mut self.columns));
+            for other in dominated {
+                (self.note)(Reason::Implied(other.0, row.0));
+                self.rows.remove(other, &mut self.columns);
+            }
         }
     }
 
     /// Forces a free column, and removes one that others replace at no more cost.
     fn examine_column(&mut self, column: Col) {
         let first_row = self.columns.entries(column, &self.rows).next();
+        self.replacements.clear();
         match first_row {
-            Some(row) if self.problem.costs()[column] == 0.0 => self.force(column, row),
+            Some(row) if self.problem.costs()[column] == 0.0 => {
+                (self.note)(Reason::Free(column.0));
+                self.force(column, row);
+            }
             Some(_) if !self.is_dearer_than_its_rows(column) && !self.is_dominated(column) => {}
-            _ => self.columns.remove(column, &mut self.rows),
+            _ => {
+                (self.note)(Reason::Dominated(column.0, &self.replacements));
+                self.columns.remove(column, &mut self.rows);
+            }
         }
     }
 
@@ -111,11 +136,12 @@ impl<'a> Presolve<'a> {
     }
 
     /// Whether covering each of its rows by that row's cheapest column costs no more.
-    fn is_dearer_than_its_rows(&self, column: Col) -> bool {
+    fn is_dearer_than_its_rows(&mut self, column: Col) -> bool {
         let costs = self.problem.costs();
         let mut sum = 0.0;
         self.columns.entries(column, &self.rows).all(|row| {
             let other = self.cheapest[row];
+            self.replacements.push(other.0);
             sum = sum_rounded_up(sum, costs[other]);
             other != column && self.columns.is_alive(other) && sum <= costs[column]
         })
@@ -130,9 +156,10 @@ impl<'a> Presolve<'a> {
         let found = self
             .columns
             .supersets(column, &self.rows, &mut work)
-            .any(|other| costs[other] <= costs[column]);
-        self.column_credit.charge(work, found.into());
-        found
+            .find(|&other| costs[other] <= costs[column]);
+        self.column_credit.charge(work, found.is_some().into());
+        self.replacements.splice(.., found.map(|other| other.0));
+        found.is_some()
     }
 }
 

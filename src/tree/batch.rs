@@ -1,15 +1,22 @@
 //! The LPs of some children of a node, side by side on the device.
 
+use std::sync::Arc;
+
 use super::setup::Setup;
 use super::subproblem::{Fixing, LpPoint, Subproblem};
 use crate::device::ScaledSide;
-use crate::device::nodes::{Batch, BatchColumn, BatchRow, Nodes};
-use crate::model::{Col, Problem, Result};
+use crate::device::nodes::{Batch, BatchColumn, BatchRow, Bounded, Epochs, Mask};
+use crate::model::{Col, Problem};
 
 /// A batch, and how to read its results.
 pub(super) struct NodeBatch<'a> {
-    batch: Batch<'a>,
-    start: &'a LpPoint,
+    pub(super) sub: Arc<Subproblem<'a>>,
+    /// Its rows and cuts, if it has any cuts.
+    with_cuts: Option<Problem>,
+    pub(super) start: LpPoint,
+    columns: Vec<BatchColumn>,
+    rows: Vec<BatchRow>,
+    pub(super) lanes: Mask,
     /// The cost that the device counts as 1.
     unit: f64,
     /// The same for the multiplier of a side row.
@@ -19,6 +26,9 @@ pub(super) struct NodeBatch<'a> {
     /// Whether multipliers are to be short in decimal, since a proof will list them.
     is_printed: bool,
 }
+
+/// Beyond this many units, a cost is as good as infinite.
+const HUGE: f64 = 1e9;
 
 /// About what it costs to cover a row.
 fn unit(problem: &Problem, point: &LpPoint) -> f64 {
@@ -46,16 +56,15 @@ impl<'a> NodeBatch<'a> {
     /// columns that will stay at zero, they no longer slow the rows down.
     pub(super) fn new(
         setup: Setup,
-        sub: &'a Subproblem,
-        start: &'a LpPoint,
+        sub: Arc<Subproblem<'a>>,
+        start: LpPoint,
         reduced: &[f64],
     ) -> Self {
         /// How far multipliers move, in units, next to fractions.
         const BALANCE: f32 = 0.7;
-        /// Beyond this many units, a cost is as good as infinite.
-        const HUGE: f64 = 1e9;
-        let problem = &*sub.problem;
-        let unit = unit(problem, start);
+        let with_cuts = sub.with_cuts();
+        let problem = with_cuts.as_ref().unwrap_or(&sub.problem);
+        let unit = unit(problem, &start);
         let scaled = |value: f64| (value / unit).clamp(-HUGE, HUGE) as f32;
         let weights: Vec<f32> = (start.x.iter().zip(reduced))
             .map(|(&x, &cost)| (x + 1.0 / (1.0 + scaled(cost).abs())) / BALANCE)
@@ -84,41 +93,41 @@ impl<'a> NodeBatch<'a> {
             range: range(problem.row_count(), side.scale),
         });
         let (columns, rows) = (columns.collect(), rows.chain(side_row).collect());
-        let (batch, side_unit) = (Batch { problem, nodes: 0, columns, rows }, unit * side.scale);
-        let base = sub.paid.sum + problem.priced_sides(&start.y);
-        Self { batch, start, unit, side_unit, base, is_printed: setup.keeps_proof }
+        let (base, side_unit) = (sub.paid.sum + problem.priced_sides(&start.y), unit * side.scale);
+        let is_printed = setup.options.keeps_proof();
+        Self { sub, with_cuts, start, columns, rows, lanes: 0, unit, side_unit, base, is_printed }
     }
 
-    /// Adds a node, and returns its lane.
-    pub(super) fn push(&mut self, fixings: &[Fixing]) -> usize {
+    fn problem(&self) -> &Problem {
+        self.with_cuts.as_ref().unwrap_or(&self.sub.problem)
+    }
+
+    pub(super) fn fill(&mut self, lane: usize, fixings: &[Fixing]) {
         for &(column, chosen) in fixings {
-            self.batch.columns[column].fixed[usize::from(chosen)] |= 1 << self.batch.nodes;
+            self.columns[column].fixed[usize::from(chosen)] |= 1 << lane;
         }
-        self.batch.nodes += 1;
-        self.batch.nodes - 1
+        self.lanes |= 1 << lane;
     }
 
-    pub(super) fn load(&'a self, setup: Setup<'a>) -> Result<Box<dyn Nodes + 'a>> {
-        setup.device.nodes(&self.batch)
+    pub(super) fn on_device(&self, epochs: Epochs) -> Batch<'_> {
+        let Self { columns, rows, .. } = self;
+        Batch { problem: self.problem(), columns, rows, lanes: self.lanes, epochs }
     }
 
-    /// Runs `iterations`, and returns the device's estimate of each node's bound.
-    pub(super) fn advance(
-        &self,
-        setup: Setup,
-        nodes: &mut dyn Nodes,
-        iterations: u32,
-    ) -> Result<Vec<f64>> {
-        setup.run.count_iterations(iterations);
-        let bounds = nodes.advance(iterations, setup.run)?;
-        Ok(bounds.into_iter().map(|bound| self.base + f64::from(bound) * self.unit).collect())
+    /// The device's estimate for a `bound`.
+    pub(super) fn estimate(&self, bound: f64) -> f32 {
+        ((bound - self.base) / self.unit).clamp(-HUGE, HUGE) as f32
     }
 
-    /// Where `lane` has got to. Whatever the device did, the multipliers are valid.
-    pub(super) fn point(&self, nodes: &mut dyn Nodes, lane: usize) -> Result<LpPoint> {
+    pub(super) fn bound(&self, estimate: f32) -> f64 {
+        self.base + f64::from(estimate) * self.unit
+    }
+
+    /// Where the wanted `lane` has got to. Whatever the device did, the multipliers are valid.
+    pub(super) fn point(&self, bounded: &mut Bounded, lane: usize) -> LpPoint {
         const DIGITS: i32 = 7;
-        let (x, shifts) = nodes.point(lane)?;
-        let problem = self.batch.problem;
+        let (x, shifts) = bounded.points[lane].take().expect("it was wanted");
+        let problem = self.problem();
         let scale = 10_f64.powi((DIGITS - self.unit.log10().ceil() as i32).clamp(0, 300));
         let y = self.start.y.iter().zip(shifts).enumerate().map(|(index, (&y, shift))| {
             let is_side = index == problem.row_count();
@@ -126,6 +135,6 @@ impl<'a> NodeBatch<'a> {
             let y = if self.is_printed && !is_side { (y * scale).round() / scale } else { y };
             problem.valid_multiplier(index, y)
         });
-        Ok(LpPoint { x, y: y.collect() })
+        LpPoint { x, y: y.collect() }
     }
 }

@@ -77,8 +77,6 @@ struct Component<'a> {
 /// others leave of the cutoff. The largest then goes on as a node, with their solutions fixed.
 pub(super) struct Components<'a, S> {
     sub: Subproblem<'a>,
-    point: LpPoint,
-    largest: Part,
     /// The last is solved next. The first is the largest.
     waiting: Vec<Component<'a>>,
     /// The search under way, its columns in the whole instance, and their bound before it.
@@ -93,19 +91,18 @@ impl<'a, S: ComponentSearch<'a>> Components<'a, S> {
     pub(super) fn new(
         setup: Setup,
         sub: Subproblem<'a>,
-        point: LpPoint,
+        point: &LpPoint,
         parts: Vec<Part>,
     ) -> Box<Self> {
-        let largest = parts.last().expect("there are several").clone();
         let component = |part: Part| {
-            let (mut point, sub) = (point.within(&part), sub.apart(part));
+            let (sub, mut point) = sub.apart(part, point);
             let bound = multiple_from(Domain::new(&sub).price(&mut point.y).bound, setup.gcd);
             Component { sub, point, bound }
         };
         let waiting: Vec<Component> = parts.into_iter().rev().map(component).collect();
         let paid = exact_cost(setup.whole, &sub.solution(&[]));
         let least = waiting.iter().fold(paid, |sum, component| sum + component.bound.clone());
-        Box::new(Self { sub, point, largest, waiting, open: None, least, fixings: Vec::new() })
+        Box::new(Self { sub, waiting, open: None, least, fixings: Vec::new() })
     }
 
     /// Gives the open component a round of its search, or else turns to the next. It does no more
@@ -142,9 +139,8 @@ impl<'a, S: ComponentSearch<'a>> Components<'a, S> {
             self.open =
                 Some((S::new(setup, sub, point, incumbent, space.proof.sibling()), columns, bound));
         } else {
-            let Self { sub, point, largest, fixings, .. } = *self;
-            let (point, sub) = (point.within(&largest), sub.child(largest, &fixings));
-            space.push(Arc::new(sub), Vec::new(), point, true);
+            let Component { sub, point, .. } = self.waiting.pop().expect("the largest is left");
+            space.push(Arc::new(sub.below(&self.sub, &self.fixings)), Vec::new(), point, true);
             return Ok(None);
         }
         Ok(Some(self))

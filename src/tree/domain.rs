@@ -1,6 +1,7 @@
 //! Fixings on a subproblem: what follows from them, and the bound that multipliers give them.
 
 use super::subproblem::{Fixing, Subproblem};
+use crate::certify::argument::Inequality;
 use crate::model::{Col, Demand, Kind, Part, Problem, Row, SideRow};
 
 pub(super) struct Domain<'a> {
@@ -172,16 +173,27 @@ impl<'a> Domain<'a> {
             bound = bound.plus(*y * (side.capacity - paid) as f64);
             (side, *y)
         });
+        // What the cuts pay for each column, until its reduced cost takes that place.
         let mut reduced = vec![0.0; self.values.len()];
+        for (cut, y) in self.sub.cuts.iter().zip(&mut y[self.problem.row_count()..]) {
+            let Inequality { terms, side } = &cut.inequality;
+            let chosen = terms.iter().filter(|term| self.values[term.0] == Some(true));
+            let side = side - chosen.map(|term| term.1).sum::<i32>();
+            *y = if side > 0 { *y } else { 0.0 };
+            bound = bound.plus(*y * f64::from(side));
+            terms.iter().for_each(|&(column, a)| reduced[column] += *y * f64::from(a.min(side)));
+        }
+        let roundings = (4 + self.sub.cuts.len()) as f64;
         for ((column, rows), &cost) in self.problem.columns().iter().zip(self.problem.costs()) {
+            let of_cuts = std::mem::take(&mut reduced[column]);
             bound = bound.plus(match self.values[column] {
                 Some(false) => continue,
                 Some(true) => cost,
                 None => {
-                    let weighed = side.map_or(0.0, |(side, y)| y * side.weights[column] as f64);
+                    let weighed = side.map_or(of_cuts, |(side, y)| y * side.weights[column] as f64);
                     let value = rows.iter().fold(cost - weighed, |left, &row| left - y[row]);
                     let (length, size) = (rows.len() as f64, cost.abs() + weighed.abs());
-                    let error = (length + 4.0) * f64::EPSILON * (size + length * largest);
+                    let error = (length + roundings) * f64::EPSILON * (size + length * largest);
                     reduced[column] = (value.abs() - error).max(0.0).copysign(value);
                     (value - error).min(0.0)
                 }

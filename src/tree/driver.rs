@@ -1,7 +1,6 @@
 //! From the root on the board to the optimum: searches with rising cutoffs.
 
 use std::cell::OnceCell;
-use std::path::Path;
 
 use super::components::ComponentSearch;
 use super::deepening::Deepening;
@@ -10,32 +9,13 @@ use super::heuristic::ConcurrentHeuristic;
 use super::incumbent::Incumbent;
 use super::proof::ProofLog;
 use super::search::Search;
-use super::setup::{Branching, Setup};
+use super::setup::{Options, Setup};
 use super::subproblem::{LpPoint, Subproblem};
 use crate::certify::tree::{next_above, objective_gcd};
 use crate::certify::{Exact, exact_cost};
+use crate::device::nodes::NodePool;
 use crate::method::{Board, Context};
 use crate::model::{Closing, Col, Part, Result};
-
-/// About how many entries the subproblems of one worker's open nodes may hold.
-const STACK_SIZE: u64 = 1 << 22;
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Options<'a> {
-    pub(crate) branching: Branching,
-    pub(crate) node_limit: Option<u64>,
-    /// Where to keep a proof, if one is wanted.
-    pub(crate) proof_folder: Option<&'a Path>,
-    /// In place of [`STACK_SIZE`].
-    pub(crate) stack_size: Option<u64>,
-}
-
-impl Options<'_> {
-    /// Whether the search may take steps that a proof cannot express.
-    pub(crate) fn needs_no_proof(self) -> bool {
-        self.branching == Branching::Auto && self.proof_folder.is_none()
-    }
-}
 
 /// What a tree has shown so far.
 #[derive(Default)]
@@ -62,7 +42,7 @@ pub(crate) fn explore(context: &Context, work: u64) -> Result<()> {
 pub(crate) struct Tree<'a> {
     board: &'a Board<'a>,
     setup: Setup<'a>,
-    proof_folder: Option<&'a Path>,
+    pool: Option<Box<dyn NodePool + 'a>>,
     /// Even after an error, it holds what was shown before.
     outcome: &'a mut Outcome,
     /// Whether its bounds go on the board.
@@ -86,13 +66,10 @@ impl<'a> Tree<'a> {
         outcome: &'a mut Outcome,
     ) -> Self {
         let Context { problem: whole, board, device, ref run, .. } = *context;
-        let Options { branching, node_limit, proof_folder, stack_size } = options;
-        let (keeps_proof, stack_size) = (proof_folder.is_some(), stack_size.unwrap_or(STACK_SIZE));
-        let gcd = objective_gcd(whole);
         Self {
             board,
-            setup: Setup { whole, device, run, gcd, branching, keeps_proof, stack_size },
-            proof_folder,
+            setup: Setup { whole, device, run, gcd: objective_gcd(whole), options },
+            pool: None,
             outcome,
             claims: true,
             heuristic: None,
@@ -100,7 +77,7 @@ impl<'a> Tree<'a> {
             current: None,
             ruled_out: f64::NEG_INFINITY,
             dives: 0,
-            allowed: Effort { work: u64::MAX, nodes: node_limit.unwrap_or(u64::MAX) },
+            allowed: Effort { work: u64::MAX, nodes: options.node_limit.unwrap_or(u64::MAX) },
             spent: Effort::default(),
             has_ended: false,
         }
@@ -158,9 +135,13 @@ impl<'a> Tree<'a> {
             let cutoff = self.deepening.cutoff(least, incumbent.cutoff, setup.gcd);
             incumbent.learn(&Incumbent::within(setup, cutoff));
         }
-        let proof = self.proof_folder.map(ProofLog::create).transpose()?.unwrap_or_default();
+        let proof =
+            setup.options.proof_folder.map(ProofLog::create).transpose()?.unwrap_or_default();
         let start = LpPoint { x: Vec::new(), y: board.multipliers().to_vec() };
-        Ok((Search::new(setup, Subproblem::whole(setup.whole), start, incumbent, proof), most))
+        let mut search =
+            Search::new(setup, Subproblem::whole(setup.whole), start, incumbent, proof);
+        search.expect(self.spent.work.saturating_mul(GROWTH));
+        Ok((search, most))
     }
 
     /// The cutoff that leaves in every solution worth finding.
@@ -187,9 +168,15 @@ impl<'a> Tree<'a> {
         let Self { board, setup, .. } = *self;
         let (before, mut left) = (search.spent, self.allowed - self.spent);
         left.work = left.work.min(most - before.work);
+        if self.pool.is_none() {
+            self.pool = setup.device.node_pool(self.spent.work);
+        }
         let (heuristic, work) = (&mut self.heuristic, search.last_work);
         let (outcome, cover) = rayon::join(
-            || search.round(left),
+            || match &mut self.pool {
+                Some(pool) => search.pooled_round(setup, left, &mut **pool),
+                None => search.round(left),
+            },
             || heuristic.as_mut().and_then(|heuristic| heuristic.advance(board, work, setup.run)),
         );
         cover.into_iter().for_each(|cover| search.incumbent.offer(setup, cover));
@@ -222,7 +209,7 @@ impl<'a> Tree<'a> {
         }
         self.ruled_out = proven.ceil().max(incumbent.cutoff.next_up());
         (self.outcome.bound, self.outcome.proof) =
-            (Some(proven), self.setup.keeps_proof.then_some(proof));
+            (Some(proven), self.setup.options.keeps_proof().then_some(proof));
         self.has_ended = incumbent.cutoff >= self.widest().cutoff;
         self.deepening.deepen(incumbent.cutoff, spent.work);
     }

@@ -5,6 +5,7 @@ mod bitset;
 mod branching;
 mod components;
 mod core_guided;
+mod cuts;
 mod deepening;
 mod domain;
 mod driver;
@@ -22,11 +23,12 @@ mod strong_branching;
 mod subproblem;
 #[cfg(test)]
 mod tests;
+mod tightening;
 mod worker;
 
 pub(crate) use core_guided::CoreGuided;
-pub(crate) use driver::{Options, Outcome, Tree, explore};
+pub(crate) use driver::{Outcome, Tree, explore};
 pub(crate) use elimination::{Optimum, eliminate};
 pub(crate) use frontier::sweep_frontier;
 pub(crate) use proof::ProofLog;
-pub(crate) use setup::Branching;
+pub(crate) use setup::{Branching, Options};

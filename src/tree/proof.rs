@@ -16,6 +16,8 @@ pub(crate) struct ProofLog {
     file: Option<Arc<Mutex<File>>>,
     on_disk: Vec<Range<u64>>,
     tail: Vec<u8>,
+    /// The first version of the certificate that has all these kinds of step.
+    pub(crate) version: u32,
 }
 
 impl ProofLog {
@@ -36,8 +38,10 @@ impl ProofLog {
     /// Adds the `step`, which is only worked out if a proof is kept.
     pub(super) fn write(&mut self, step: impl FnOnce() -> Step) -> Result<()> {
         if self.file.is_some() {
+            let step = step();
+            self.version = self.version.max(step.version());
             self.tail.extend(b",\n");
-            serde_json::to_writer(&mut self.tail, &step()).expect("steps are plain data");
+            serde_json::to_writer(&mut self.tail, &step).expect("steps are plain data");
         }
         self.flush_beyond(Self::LONGEST_TAIL)
     }
@@ -48,6 +52,7 @@ impl ProofLog {
             self.flush_beyond(0)?;
             self.on_disk.extend(later.on_disk);
         }
+        self.version = self.version.max(later.version);
         self.tail.extend(later.tail);
         self.flush_beyond(Self::LONGEST_TAIL)
     }

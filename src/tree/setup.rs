@@ -1,5 +1,7 @@
 //! What all nodes of a tree have in common.
 
+use std::path::Path;
+
 use strum::{EnumString, VariantNames};
 
 use crate::device::Device;
@@ -17,6 +19,29 @@ pub(crate) enum Branching {
     Etcheberry,
 }
 
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options<'a> {
+    pub(crate) branching: Branching,
+    pub(crate) node_limit: Option<u64>,
+    /// Where to keep a proof, if one is wanted.
+    pub(crate) proof_folder: Option<&'a Path>,
+    /// About how many entries the subproblems of one worker's open nodes may hold, if not the usual.
+    pub(crate) stack_size: Option<u64>,
+    /// Whether to separate cuts at every node, as tests do.
+    pub(crate) always_cuts: bool,
+}
+
+impl Options<'_> {
+    pub(super) fn keeps_proof(self) -> bool {
+        self.proof_folder.is_some()
+    }
+
+    /// Whether the search may take steps that a proof cannot express.
+    pub(crate) fn needs_no_proof(self) -> bool {
+        self.branching == Branching::Auto && !self.keeps_proof()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Setup<'a> {
     pub(super) whole: &'a Problem,
@@ -24,15 +49,5 @@ pub(super) struct Setup<'a> {
     pub(super) run: &'a Run,
     /// What every cost is a multiple of.
     pub(super) gcd: f64,
-    pub(super) branching: Branching,
-    pub(super) keeps_proof: bool,
-    /// About how many entries the subproblems of one worker's open nodes may hold.
-    pub(super) stack_size: u64,
-}
-
-impl Setup<'_> {
-    /// Whether the search may take steps that a proof cannot express.
-    pub(super) fn reduces(self) -> bool {
-        self.branching == Branching::Auto && !self.keeps_proof
-    }
+    pub(super) options: Options<'a>,
 }

@@ -16,7 +16,8 @@ use super::subproblem::{LpPoint, Subproblem};
 use super::{
     Branching, Optimum, Options, Outcome, ProofLog, Tree, eliminate, explore, sweep_frontier,
 };
-use crate::certify::tree::{Checker, Step};
+use crate::certify::argument::{Derivation, Rounding};
+use crate::certify::tree::{Checker, Reason, Step};
 use crate::certify::{Exact, cover_cost, exact_cost};
 use crate::device::Cpu;
 use crate::generate::generate;
@@ -183,6 +184,30 @@ fn every_way_finds_the_optimum_that_a_proof_confirms() {
     }
 }
 
+/// Small ones against brute force, and larger ones against the tree without cuts.
+#[test]
+fn cuts_at_every_node_keep_the_optimum_and_its_proof() {
+    let mut with_cuts = 0;
+    for seed in 0..260 {
+        let half = |seed| {
+            let costs = ["1..1", "5..9", "0..4"][seed as usize % 3];
+            let text = format!("random:rows=110,columns=40,density=0.06,costs={costs},seed={seed}");
+            spec(&text, Kind::Cover)
+        };
+        let problem = if seed < 20 { beside(&half(seed), &half(seed + 99)) } else { small(seed) };
+        let known =
+            if seed < 20 { solved(&problem, Options::default()).bound } else { optimum(&problem) };
+        for stack_size in [None, Some(0)] {
+            let options = Options { always_cuts: true, stack_size, ..proving() };
+            let outcome = on_threads(1 + seed as usize % 2, || solved(&problem, options));
+            assert_proves(&problem, &outcome, known.as_ref(), &format!("seed {seed}"));
+            with_cuts +=
+                steps(&outcome).iter().filter(|own| matches!(own, Step::Cuts { .. })).count();
+        }
+    }
+    assert!(with_cuts > 40, "{with_cuts}");
+}
+
 #[test]
 fn threads_share_a_tree_without_changing_from_run_to_run() {
     let problem = spec("random:rows=300,columns=110,density=0.05,costs=1..1,seed=1", Kind::Cover);
@@ -228,7 +253,10 @@ fn no_damage_makes_a_proof_prove_too_much() {
             some.retain(|_| rng.random_bool(0.3));
             let multipliers = vec![(row, rng.random_range(0.0..9.0))];
             let (leaf, mut intact) = (Step::Leaf(multipliers.clone()), steps.clone());
-            match rng.random_range(0..6) {
+            let [column, another] =
+                [(); 2].map(|()| rng.random_range(0..problem.column_count() as u32));
+            let another_row = another % problem.row_count() as u32;
+            match rng.random_range(0..10) {
                 0 => steps.swap(place, other),
                 1 => drop(steps.splice(place..place, [Step::Part(some), leaf])),
                 2 => {
@@ -239,6 +267,21 @@ fn no_damage_makes_a_proof_prove_too_much() {
                 }
                 3 => steps.insert(place, Step::Fix { multipliers, zero: some, one: Vec::new() }),
                 4 => steps.insert(place, Step::Fix { multipliers, zero: Vec::new(), one: some }),
+                5 => steps.insert(place, Step::Presolve(vec![Reason::Implied(row, another_row)])),
+                6 => steps.insert(place, Step::Presolve(vec![Reason::Dominated(column, some)])),
+                7 => steps.insert(place, Step::Presolve(vec![Reason::Free(column)])),
+                8 => {
+                    let rows = vec![row, another_row, column % problem.row_count() as u32];
+                    let sum = vec![(0, 1), (1, 1), (2, 1)];
+                    let cut = Rounding { sum, complemented: some, divisor: 2, raised: Vec::new() };
+                    let cuts = Step::Cuts { rows, cuts: vec![Derivation::Rounding(cut)] };
+                    steps.insert(place, cuts);
+                    for step in &mut steps[place..] {
+                        if let Step::Leaf(own) = step {
+                            *own = vec![(problem.row_count() as u32, multipliers[0].1)];
+                        }
+                    }
+                }
                 _ => steps[place] = Step::Leaf([multipliers.clone(), multipliers].concat()),
             }
             if let Ok(bound) = checked(&problem, &steps) {
@@ -275,15 +318,8 @@ fn a_round_ends_in_the_middle_of_a_hard_component() {
     };
     let problem = beside(&half(1), &half(2));
     let (device, run) = (Cpu::detect(), Run::unlimited());
-    let setup = Setup {
-        whole: &problem,
-        device: &device,
-        run: &run,
-        gcd: 1.0,
-        branching: Branching::Auto,
-        keeps_proof: false,
-        stack_size: u64::MAX,
-    };
+    let options = Options::default();
+    let setup = Setup { whole: &problem, device: &device, run: &run, gcd: 1.0, options };
     let start = LpPoint { x: Vec::new(), y: vec![0.0; problem.row_count()] };
     let incumbent = Incumbent::within(setup, 1e4);
     let mut search =

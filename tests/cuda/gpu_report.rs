@@ -41,7 +41,7 @@ fn the_stand_in_passes_and_is_not_timed() {
     let (outcome, report) = gpu_report(&[BINARY], &[]);
     assert!(outcome.text().contains("passed on a stand-in, which is no GPU"), "{outcome:?}");
     assert!(report["verdict"] == "passed" && report["stand_in"] == true);
-    assert_eq!(steps(&report, "ok").len(), 10);
+    assert_eq!(steps(&report, "ok").len(), 11);
     assert_eq!(steps(&report, "skipped"), [["compute-sanitizer", "it cannot watch a stand-in"]]);
     for step in &report["steps"].as_array().unwrap()[2..] {
         assert!(step["cpu_seconds"].as_f64() > Some(0.0), "{step}");
@@ -55,7 +55,7 @@ fn the_stand_in_passes_and_is_not_timed() {
 fn a_fault_fails_every_step() {
     let (outcome, report) = gpu_report(&[BINARY], &[("FAIL", "kernel:2")]);
     assert!(outcome.code == Some(1) && report["verdict"] == "failed", "{outcome:?}");
-    assert_eq!(steps(&report, "FAILED").len(), 10, "{outcome:?}");
+    assert_eq!(steps(&report, "FAILED").len(), 11, "{outcome:?}");
 }
 
 /// The binary's answers are altered on their way, and a mock of the sanitizer finds one error.
@@ -96,7 +96,7 @@ fn wrong_results_and_a_sanitizers_errors_fail_their_steps() {
 fn neither_a_lack_of_time_nor_of_a_gpu_is_a_pass() {
     let (outcome, report) = gpu_report(&[BINARY, "--seconds", "0"], &[]);
     assert!(outcome.code == Some(3) && report["verdict"] == "incomplete", "{outcome:?}");
-    assert_eq!(steps(&report, "unfinished").len(), 10);
+    assert_eq!(steps(&report, "unfinished").len(), 11);
 
     let (outcome, report) = gpu_report(&[BINARY], &[("GPUS", "0")]);
     outcome.assert_fails(2, "sees no GPU");

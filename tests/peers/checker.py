@@ -4,8 +4,9 @@ Costs are those of a minimum, rows list their columns, and `sense` is ">=", "=" 
 """
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations, product
 from math import ceil, gcd, inf, lcm
 
@@ -34,6 +35,10 @@ class Case:
     paid: Fraction
     # The columns that were left out, and those that were chosen.
     fixed: tuple = (frozenset(), frozenset())
+    # The coefficients and the side of each cut, by the number that its multiplier has.
+    cuts: dict = field(default_factory=dict)
+    # The free columns that have an open row in another part.
+    elsewhere: frozenset = frozenset()
 
     def fixing(self, zero=(), one=()):
         """With these columns fixed, and all that follows row by row."""
@@ -49,7 +54,7 @@ class Case:
         needed = [] if self.sense == "<=" else [row for row in rows.values() if len(row) < 2]
         costs = {j: cost for j, cost in self.costs.items() if j not in zero | one}
         fails = fixed[0] & fixed[1] or not all(needed)
-        case = Case(self.sense, costs, rows, inf if fails else paid, fixed)
+        case = replace(self, costs=costs, rows=rows, paid=inf if fails else paid, fixed=fixed)
         if case.paid == inf or not (needed or rivals & costs.keys()):
             return case
         return case.fixing(rivals, set().union(*needed))
@@ -57,8 +62,41 @@ class Case:
     def priced(self, pairs):
         y = {row: Fraction(-value if self.sense == "<=" else value) for row, value in pairs}
         assert all({">=": v >= 0, "=": True, "<=": v <= 0}[self.sense] for v in y.values())
-        bound, reduced = lagrangean(self.costs, self.rows, {i: y[i] for i in y if i in self.rows})
-        return self.paid + bound, reduced
+        costs, paid, in_rows = dict(self.costs), self.paid, set().union(*self.rows.values())
+        for index, (a, b) in self.cuts.items():
+            if index in y and (b := b - sum(a[j] for j in a.keys() & self.fixed[1])) > 0:
+                paid += y[index] * b
+                for j in a.keys() & in_rows:
+                    costs[j] -= y[index] * min(a[j], b)
+                assert not a.keys() & self.elsewhere
+        bound, reduced = lagrangean(costs, self.rows, {i: y[i] for i in y if i in self.rows})
+        return paid + bound, reduced
+
+    def presolved(self, reason):
+        ((kind, how),) = reason.items()
+        if self.paid == inf:
+            return self
+        if kind == "free":
+            assert how in self.fixed[1] or self.costs[how] == 0
+            return self.fixing(one=[how])
+        own, by = how
+        if kind == "implied":
+            assert own not in self.rows or (own != by and self.rows[by] <= self.rows[own])
+            return replace(self, rows={i: row for i, row in self.rows.items() if i != own})
+        if own not in self.fixed[0]:
+            others = (self.costs.keys() & by) - {own}
+            assert sum(self.costs[j] for j in others) <= self.costs[own]
+            assert all(row & others for row in self.rows.values() if own in row)
+        return self.fixing(zero=[own])
+
+    def with_cuts(self, step, first):
+        if self.paid == inf:
+            return self
+        columns = sorted(set().union(*(self.rows[i] for i in step["rows"])))
+        rows = [sorted(map(columns.index, self.rows[i])) for i in step["rows"]]
+        known = all_derived(step["cuts"], rows)[len(rows) :]
+        cuts = [({columns[j]: value for j, value in a.items()}, b) for a, b in known]
+        return replace(self, cuts=dict(enumerate(cuts, first)))
 
 
 def tree_bound(costs, rows, sense, steps):
@@ -89,17 +127,22 @@ def tree_bound(costs, rows, sense, steps):
                 ]
                 least = min(least, bound + max(0, min(losses, default=inf)))
                 case = case.fixing(step["zero"], step["one"])
+            elif kind == "presolve":
+                assert sense == ">="
+                case = reduce(Case.presolved, step, case)
+            elif kind == "cuts":
+                assert sense == ">="
+                case = case.with_cuts(step, len(rows))
             else:
                 own = {i: row for i, row in case.rows.items() if row & set(step)}
                 assert all(row <= set(step) for row in own.values())
-                paid = close(Case(sense, {j: case.costs[j] for j in step}, own, 0))
+                rest = {i: row for i, row in case.rows.items() if i not in own}
+                inner = {j: case.costs[j] for j in step}
+                away = case.elsewhere.union(*rest.values())
+                paid = close(replace(case, costs=inner, rows=own, paid=0, elsewhere=away))
                 others = {j: cost for j, cost in case.costs.items() if j not in step}
-                case = Case(
-                    sense,
-                    others,
-                    {i: row for i, row in case.rows.items() if i not in own},
-                    case.paid + paid,
-                )
+                away = case.elsewhere.union(*own.values())
+                case = replace(case, costs=others, rows=rest, paid=case.paid + paid, elsewhere=away)
 
     steps = iter(steps)
     bound = close(
@@ -158,6 +201,13 @@ def derived(cut, known, rows):
     return {j: value // divisor for j, value in a.items()}, -(-b // divisor)
 
 
+def all_derived(cuts, rows):
+    known = [(dict.fromkeys(row, 1), 1) for row in rows]
+    for cut in cuts:
+        known.append(derived(cut, known, rows))
+    return known
+
+
 def cuts_bound(costs, rows, certificate):
     """What the argument `cuts` proves of a cover."""
     argument, most = certificate["argument"]["cuts"], inf
@@ -179,9 +229,7 @@ def cuts_bound(costs, rows, certificate):
             [costs[j] for j in kept],
             [[kept.index(j) for j in row if j in kept] for row in rows],
         )
-    known = [(dict.fromkeys(row, 1), 1) for row in rows]
-    for cut in argument.get("cuts", []):
-        known.append(derived(cut, known, rows))
+    known = all_derived(argument.get("cuts", []), rows)
     polynomial = Counter({frozenset([j]): cost for j, cost in enumerate(costs)})
 
     def subtract(pairs, *factor):

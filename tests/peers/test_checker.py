@@ -1,10 +1,12 @@
 """Our certificates against the second checker. One mistake cannot pass both."""
 
 import json
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from math import inf
 from pathlib import Path
+from random import Random
 
 import pytest
 from checker import cuts_bound, lagrangean, tree_bound
@@ -37,6 +39,23 @@ def test_trees(tightcover, tmp_path, seed):
         assert bound == optimum or (code and bound > sum(costs))
         with pytest.raises((StopIteration, RuntimeError)):
             tree_bound(costs, rows, SENSES[kind], proof["tree"][:-1])
+
+
+def test_a_tree_with_presolve_and_cuts(tightcover, tmp_path):
+    rng = Random(1)
+    costs = [Fraction(rng.randint(10, 20)) for _ in range(200)]
+    rows = [sorted(rng.sample(range(200), 2)) for _ in range(640)]
+    lines = [f"2 {a + 1} {b + 1}" for a, b in rows]
+    (path := tmp_path / "graph.scp").write_text("\n".join(["640 200", *map(str, costs), *lines]))
+    _, proof = proven(tightcover, tmp_path, "solve", path, "--threads", 1)
+    steps = proof["tree"]
+    assert proof["version"] == 2 and {"presolve", "cuts"} <= set().union(*steps)
+    assert tree_bound(costs, rows, ">=", steps) == sum(costs[j] for j in proof["cover"])
+    for left_out in ["presolve", "cuts"]:
+        with suppress(AssertionError, KeyError):
+            weaker = tree_bound(costs, rows, ">=", [own for own in steps if left_out not in own])
+            if weaker >= proof["lower_bound"]:
+                pytest.fail(f"the proof does not rest on {left_out}")
 
 
 def has_partition(a):

@@ -37,12 +37,7 @@ impl Cuts {
         let core = self.core.as_ref().map(|core| core.part(whole, multipliers)).transpose()?;
         let problem = core.as_ref().map_or(whole, |(part, _)| &part.problem);
 
-        let (deriver, mut system) = (Deriver::new(problem), System::of_rows(problem));
-        for (index, derivation) in self.derivations.iter().enumerate() {
-            let cut = (deriver.derive(derivation, &system, &mut allowance))
-                .map_err(|cause| format!("cut {index} does not follow: {cause}"))?;
-            system.push(&cut.borrowed());
-        }
+        let mut system = Deriver::new(problem).derive_all(&self.derivations, &mut allowance)?;
         if self.multipliers.len() != system.len() {
             let (given, needed) = (self.multipliers.len(), system.len());
             return Err(format!("the argument has {given} multipliers for {needed} rows and cuts"));

@@ -49,6 +49,21 @@ impl<'a> Deriver<'a> {
         Self { problem, pairs: OnceLock::new() }
     }
 
+    /// The rows, and then what follows by each of the `derivations` in turn.
+    pub(crate) fn derive_all(
+        &self,
+        derivations: &[Derivation],
+        allowance: &mut Allowance,
+    ) -> Result<System, String> {
+        let mut system = System::of_rows(self.problem);
+        for (index, derivation) in derivations.iter().enumerate() {
+            let cut = (self.derive(derivation, &system, allowance))
+                .map_err(|cause| format!("cut {index} does not follow: {cause}"))?;
+            system.push(&cut.borrowed());
+        }
+        Ok(system)
+    }
+
     /// What follows by `derivation` from `earlier` inequalities, none with a negative coefficient.
     pub(crate) fn derive(
         &self,

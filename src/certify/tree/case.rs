@@ -1,6 +1,7 @@
 //! The case of the tree that the check is in: what is fixed, and what follows from that.
 
 use crate::certify::Exact;
+use crate::certify::argument::Inequality;
 use crate::model::{Col, Demand, Id, Kind, Problem, Row, SideRow};
 
 /// A change to undo.
@@ -8,6 +9,8 @@ enum Change {
     /// With the activity before.
     Fixed(Col, [i128; 2]),
     Narrowed(Row, Option<Vec<Col>>),
+    Dropped(Row),
+    Cuts(Vec<Inequality>),
     Moved(Col, u32),
     Entered(Vec<Col>),
     Paid(Option<Exact>),
@@ -22,6 +25,10 @@ pub(super) struct Case<'a> {
     activity: [i128; 2],
     /// The columns that a split left to a row, ascending.
     narrowed: Vec<Option<Vec<Col>>>,
+    /// The rows that others imply.
+    dropped: Vec<bool>,
+    /// Each holds for every cover in the case. None can force a column that no row does.
+    pub(super) cuts: Vec<Inequality>,
     /// How many parts deep each column lies. Only those of the innermost part may be touched.
     depths: Vec<u32>,
     depth: u32,
@@ -42,6 +49,8 @@ impl<'a> Case<'a> {
             counts: problem.rows().iter().map(|(_, columns)| [columns.len() as u32, 0]).collect(),
             activity: problem.side().map_or([0; 2], |side| side.activity(|_| None)),
             narrowed: vec![None; problem.row_count()],
+            dropped: vec![false; problem.row_count()],
+            cuts: Vec::new(),
             depths: vec![0; problem.column_count()],
             depth: 0,
             part: problem.columns().keys().collect(),
@@ -98,7 +107,11 @@ impl<'a> Case<'a> {
     /// What `row` still asks of the free columns, unless any choice of them would do.
     pub(super) fn demand(&self, row: Row) -> Option<Demand> {
         let [free, chosen] = self.counts[row];
-        self.problem.demand(row).after(chosen, free)
+        self.problem.demand(row).after(chosen, free).filter(|_| !self.dropped[row])
+    }
+
+    pub(super) fn open_rows(&self, column: Col) -> impl Iterator<Item = Row> {
+        self.rows_of(column).filter(|&row| self.demand(row).is_some())
     }
 
     pub(super) fn free_in(&self, row: Row) -> impl Iterator<Item = Col> {
@@ -107,11 +120,26 @@ impl<'a> Case<'a> {
     }
 
     fn rows_of(&self, column: Col) -> impl Iterator<Item = Row> {
-        self.problem.columns()[column].iter().copied().filter(move |&row| self.holds(row, column))
+        self.problem.columns()[column].iter().copied().filter(move |&row| self.keeps(row, column))
     }
 
-    fn holds(&self, row: Row, column: Col) -> bool {
+    /// Whether no split has taken `column` from `row`.
+    fn keeps(&self, row: Row, column: Col) -> bool {
         self.narrowed[row].as_ref().is_none_or(|left| left.binary_search(&column).is_ok())
+    }
+
+    pub(super) fn holds(&self, row: Row, column: Col) -> bool {
+        self.problem.rows()[row].binary_search(&column).is_ok() && self.keeps(row, column)
+    }
+
+    pub(super) fn drop_row(&mut self, row: Row) {
+        self.dropped[row] = true;
+        self.log.push(Change::Dropped(row));
+    }
+
+    pub(super) fn replace_cuts(&mut self, cuts: Vec<Inequality>) {
+        let before = std::mem::replace(&mut self.cuts, cuts);
+        self.log.push(Change::Cuts(before));
     }
 
     fn pay(&mut self, paid: Option<Exact>) {
@@ -152,6 +180,7 @@ impl<'a> Case<'a> {
     fn propagate(&mut self, mut touched: Vec<Row>) {
         while self.paid.is_some() {
             match touched.pop() {
+                Some(row) if self.dropped[row] => {}
                 Some(row) => self.examine(row, &mut touched),
                 None if self.examine_side(&mut touched) => {}
                 None => return,
@@ -237,10 +266,10 @@ impl<'a> Case<'a> {
         let around = std::mem::replace(&mut self.part, columns.to_vec());
         self.log.push(Change::Entered(around));
         let Some(outside) = self.paid.clone() else { return Ok(Exact::of(0.0)) };
-        let mut rows: Vec<Row> = self.free_columns().flat_map(|free| self.rows_of(free)).collect();
+        let mut rows: Vec<Row> = self.free_columns().flat_map(|own| self.open_rows(own)).collect();
         rows.sort_unstable();
         rows.dedup();
-        for row in rows.into_iter().filter(|&row| self.demand(row).is_some()) {
+        for row in rows {
             if !self.free_in(row).all(|column| self.is_inside(column)) {
                 return Err(format!("opens a part that shares row {} with the rest", row.index()));
             }
@@ -266,7 +295,7 @@ impl<'a> Case<'a> {
                     self.activity = activity;
                     let chosen = self.values[column].take() == Some(true);
                     for &row in &self.problem.columns()[column] {
-                        if self.holds(row, column) {
+                        if self.keeps(row, column) {
                             self.counts[row][0] += 1;
                             self.counts[row][1] -= u32::from(chosen);
                         }
@@ -276,6 +305,8 @@ impl<'a> Case<'a> {
                     self.narrowed[row] = before;
                     self.recount(row);
                 }
+                Change::Dropped(row) => self.dropped[row] = false,
+                Change::Cuts(before) => self.cuts = before,
                 Change::Moved(column, before) => self.depths[column] = before,
                 Change::Entered(around) => (self.part, self.depth) = (around, self.depth - 1),
                 Change::Paid(before) => self.paid = before,

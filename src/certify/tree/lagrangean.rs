@@ -21,6 +21,12 @@ pub(super) fn bound(
     let problem = case.problem;
     let mut sums = Sums { case, multipliers: Vec::new(), entries: Vec::new(), fixings };
     for &(index, given) in multipliers {
+        if problem.is_plain_cover() && index as usize >= problem.row_count() && given >= 0.0 {
+            if case.paid().is_some() {
+                sums.add_cut(index, given)?;
+            }
+            continue;
+        }
         let side = problem.side().filter(|_| index as usize == problem.row_count());
         let row = side.is_none().then(|| case.row(index)).transpose()?;
         let (y, position) = (problem.oriented(given), sums.multipliers.len());
@@ -68,6 +74,28 @@ impl Sums<'_> {
         let [paid, _] = side.activity(|column| Some(case.value(Col(column as u32)) == Some(true)));
         self.entries.extend(case.free_columns().map(|free| (free, position, side.weights[free])));
         self.multipliers.push((y, side.capacity - paid));
+    }
+
+    /// A cover stays one without its columns that have no open row, so those count for nothing.
+    fn add_cut(&mut self, index: u32, y: f64) -> Result<(), String> {
+        let (case, position) = (self.case, self.multipliers.len());
+        let cut =
+            case.cuts.get(index as usize - case.problem.row_count()).filter(|_| y.is_finite());
+        let cut = cut.ok_or_else(|| format!("names row {index}, which does not exist"))?;
+        let with = |value| cut.terms.iter().filter(move |term| case.value(term.0) == value);
+        let side =
+            i128::from(cut.side) - with(Some(true)).map(|own| i128::from(own.1)).sum::<i128>();
+        if side <= 0 || y == 0.0 {
+            return Ok(());
+        }
+        for &(column, a) in with(None).filter(|term| case.open_rows(term.0).next().is_some()) {
+            if !case.is_inside(column) {
+                return Err(format!("has a multiplier for cut {index}, which is in another part"));
+            }
+            self.entries.push((column, position, side.min(a.into())));
+        }
+        self.multipliers.push((y, side));
+        Ok(())
     }
 
     /// The columns that no multiplier pays, and that count all the same.

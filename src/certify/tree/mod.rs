@@ -1,17 +1,20 @@
 //! The proof of a search tree, and its check. docs/certificates.md describes the steps.
 
 mod case;
+mod cuts;
 mod lagrangean;
+mod presolve;
 
 use serde::{Deserialize, Serialize};
 
 use self::case::Case;
+pub(crate) use self::presolve::Reason;
 use super::Exact;
-
+use super::argument::Derivation;
 use crate::model::{Col, Problem, Row};
 
-/// The nonzero multipliers of a node, each after its 0-based row. The side row comes last. In a
-/// packing they have the user's sign.
+/// The nonzero multipliers of a node, each after its 0-based row. The side row or the cuts come
+/// last. In a packing they have the user's sign.
 pub(crate) type Multipliers = Vec<(u32, f64)>;
 
 /// One element of a certificate's `tree`, which lists them depth first.
@@ -28,6 +31,17 @@ pub(crate) enum Step {
     Fix { multipliers: Multipliers, zero: Vec<u32>, one: Vec<u32> },
     /// Bounds what was opened last, and closes it.
     Leaf(Multipliers),
+    /// Drops rows and fixes columns of a cover, in ways that keep the optimum of the case.
+    Presolve(Vec<Reason>),
+    /// Replaces the cuts of a cover's case by those that follow from these of its `rows`.
+    Cuts { rows: Vec<u32>, cuts: Vec<Derivation> },
+}
+
+impl Step {
+    /// The first version of the certificate that has this kind of step.
+    pub(crate) fn version(&self) -> u32 {
+        if matches!(self, Self::Presolve(_) | Self::Cuts { .. }) { 2 } else { 1 }
+    }
 }
 
 /// The greatest number that every cost is a whole multiple of. Floats always have one.
@@ -154,6 +168,17 @@ impl<'a> Checker<'a> {
                 self.note(bound);
                 self.case.assume(&zero, false);
                 self.case.assume(&one, true);
+                return Ok(());
+            }
+            Step::Presolve(_) | Step::Cuts { .. } if !self.problem.is_plain_cover() => {
+                return Err("holds only for covers".into());
+            }
+            Step::Presolve(reasons) => {
+                return reasons.iter().try_for_each(|reason| reason.apply(&mut self.case));
+            }
+            Step::Cuts { rows, cuts } => {
+                let cuts = cuts::derive(&self.case, rows, cuts)?;
+                self.case.replace_cuts(cuts);
                 return Ok(());
             }
             Step::Leaf(multipliers) => {

@@ -4,18 +4,18 @@ use rand::RngExt;
 
 use super::ensure::{ensure, ensure_close};
 use crate::device::Device;
-use crate::device::nodes::{Batch, BatchColumn, BatchRow};
+use crate::device::nodes::{
+    Batch, BatchColumn, BatchRow, Bounded, Epochs, LANES, Mask, bound_all, lanes_in,
+};
 use crate::model::{Col, Id, Problem, Result, Run};
 
-/// A full batch with random numbers and fixings, and rows of every sense. Every other sample has
-/// a side row.
-fn batch(problem: &Problem, nodes: usize) -> Batch<'_> {
-    let mut rng = Run::unlimited().rng(0);
-    let has_side = problem.row_count().is_multiple_of(2);
+/// Random numbers and fixings, and rows of every sense.
+fn numbers(problem: &Problem, has_side: bool) -> (Vec<BatchColumn>, Vec<BatchRow>) {
+    let mut rng = Run::unlimited().rng(has_side.into());
     let columns = (problem.columns().iter())
         .map(|(_, rows)| {
-            let fixed = rng.random::<u32>() & rng.random::<u32>() & rng.random::<u32>();
-            let taken = fixed & rng.random::<u32>();
+            let fixed = rng.random::<Mask>() & rng.random::<Mask>() & rng.random::<Mask>();
+            let taken = fixed & rng.random::<Mask>();
             let (cost, start) = (rng.random_range(-0.5..1.5), rng.random());
             let weight = if has_side { rng.random_range(-0.2..1.0) } else { 0.0 };
             let step = 1.0 / (rows.len() + 1) as f32;
@@ -31,12 +31,12 @@ fn batch(problem: &Problem, nodes: usize) -> Batch<'_> {
     let count = problem.column_count() as f32;
     let side =
         has_side.then(|| BatchRow { rhs: count / 10.0, step: 1.0 / count, range: ranges[2] });
-    Batch { problem, nodes, columns, rows: problem.rows().iter().map(row).chain(side).collect() }
+    (columns, problem.rows().iter().map(row).chain(side).collect())
 }
 
-/// One advance of `node` from `x` and `y`, as the paper has it. Returns its bound.
-fn advance(batch: &Batch, node: usize, iterations: u32, x: &mut Vec<f64>, y: &mut Vec<f64>) -> f64 {
-    let problem = batch.problem;
+/// One epoch of `node` from `x` and `y`, as the paper has it. Returns its bound.
+fn advance(batch: &Batch, node: usize, x: &mut Vec<f64>, y: &mut Vec<f64>) -> f64 {
+    let (problem, iterations) = (batch.problem, batch.epochs.iterations);
     let clamped = |column: Col, x: f64| {
         let [left_out, taken] = batch.columns[column].fixed.map(|bits| f64::from(bits >> node & 1));
         x.clamp(taken, 1.0 - left_out)
@@ -71,38 +71,89 @@ fn advance(batch: &Batch, node: usize, iterations: u32, x: &mut Vec<f64>, y: &mu
         }
     }
     let gain = |j| reduced(j, y) * clamped(j, f64::from(reduced(j, y) < 0.0));
-    let priced = y.iter().zip(&batch.rows).map(|(y, row)| y * f64::from(row.rhs));
+    let priced = y.iter().zip(batch.rows).map(|(y, row)| y * f64::from(row.rhs));
     priced.chain(problem.columns().keys().map(gain)).sum()
+}
+
+/// For each lane its estimate and its point when it retires, and how many epochs there are.
+fn reference(batch: &Batch) -> (Vec<(f32, [Vec<f64>; 2])>, u32) {
+    let Batch { columns, rows, lanes, epochs, .. } = *batch;
+    let start = [columns.iter().map(|column| column.start.into()).collect(), vec![0.0; rows.len()]];
+    let (mut nodes, mut live, mut done) = (vec![(epochs.start, start); LANES], lanes, 0);
+    loop {
+        let mut promising = 0;
+        for lane in lanes_in(live) {
+            let (estimate, [x, y]) = &mut nodes[lane];
+            let before = std::mem::replace(estimate, advance(batch, lane, x, y) as f32);
+            if *estimate > epochs.cutoff {
+                live ^= 1 << lane;
+            } else if epochs.is_promising(before, *estimate) {
+                promising |= 1 << lane;
+            }
+        }
+        done += 1;
+        if !epochs.go_on(done, [lanes, live, promising]) {
+            return (nodes, done);
+        }
+    }
+}
+
+/// A cutoff that retires some lanes of `batch` after one epoch, and is near none of them.
+fn dividing(batch: &Batch) -> f32 {
+    let (nodes, _) = reference(&Batch { epochs: Epochs { most: 1, ..batch.epochs }, ..*batch });
+    let mut estimates: Vec<f32> = nodes.iter().map(|&(estimate, _)| estimate).collect();
+    estimates.sort_by(f32::total_cmp);
+    let width = |pair: &&[f32]| (pair[1] - pair[0]).to_bits();
+    let widest = estimates[LANES - 4..].windows(2).max_by_key(width).expect("there are several");
+    widest[0].midpoint(widest[1]) + 0.01
+}
+
+fn compare(batch: &Batch, found: &Bounded) -> Result<()> {
+    const TOLERANCE: f64 = 1e-3;
+    let (nodes, epochs) = reference(batch);
+    ensure(found.epochs == epochs, "a batch ran for the wrong number of epochs")?;
+    for lane in lanes_in(batch.lanes) {
+        let (bound, [x, y]) = &nodes[lane];
+        ensure_close("a node's bound", found.estimates[lane].into(), (*bound).into(), TOLERANCE)?;
+        let point = found.points[lane].clone().unwrap_or_default();
+        ensure((point.0.len(), point.1.len()) == (x.len(), y.len()), "a point has gaps")?;
+        for (&found, &expected) in point.0.iter().chain(&point.1).zip(x.iter().chain(y)) {
+            ensure_close("a value of a node's point", found.into(), expected, TOLERANCE)?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn check(device: &dyn Device, problem: &Problem) -> Result<()> {
     /// The tree has no layout that only a larger instance would reach.
     const LARGEST: usize = 13_000;
-    const SMALL: usize = 500;
-    const TOLERANCE: f64 = 1e-3;
+    /// Below this size there are more batches than a card has blocks.
+    const TINY: usize = 10;
     if problem.nonzero_count() > LARGEST {
         return Ok(());
     }
-    let batch = batch(problem, device.lanes());
-    let mut nodes = device.nodes(&batch)?;
-    let start: Vec<f64> = batch.columns.iter().map(|column| column.start.into()).collect();
-    let mut points = vec![(start, vec![0.0; batch.rows.len()]); batch.nodes];
-    // After the first advance all but every fifth node retire, which the others must not notice.
-    // On the smallest samples, the last advance is more than a GPU does in one launch.
-    let long = if problem.nonzero_count() < SMALL { 500 } else { 1 };
-    for (iterations, stride) in [(2, 1), (5, 5), (1, 5), (long, 30)] {
-        (0..batch.nodes).filter(|node| node % stride != 0).for_each(|node| nodes.retire(node));
-        let bounds = nodes.advance(iterations, &Run::unlimited())?;
-        ensure(bounds.len() == batch.nodes, "not every node has a bound")?;
-        for (node, (x, y)) in points.iter_mut().enumerate().step_by(stride) {
-            let bound = advance(&batch, node, iterations, x, y);
-            ensure_close("a node's bound", bounds[node].into(), bound, TOLERANCE)?;
-            let found = nodes.point(node)?;
-            ensure((found.0.len(), found.1.len()) == (x.len(), y.len()), "a point has gaps")?;
-            for (&found, &expected) in found.0.iter().chain(&found.1).zip(x.iter().chain(&*y)) {
-                ensure_close("a value of a node's point", found.into(), expected, TOLERANCE)?;
-            }
-        }
-    }
-    Ok(())
+    let (plain, with_side) = (numbers(problem, false), numbers(problem, true));
+    let epochs = Epochs { iterations: 3, least: 2, most: 3, start: 0.0, cutoff: 1e9, pace: 0.5 };
+    let [plain, with_side] = [&plain, &with_side].map(|(columns, rows)| Batch {
+        problem,
+        columns,
+        rows,
+        lanes: Mask::MAX,
+        epochs,
+    });
+    let retiring = Epochs { cutoff: dividing(&plain), pace: 0.0, least: 3, ..epochs };
+    let batches = [
+        Batch { lanes: 0x4C17, ..with_side },
+        Batch { epochs: retiring, ..plain },
+        Batch {
+            lanes: 1,
+            epochs: Epochs { iterations: 1, least: 0, pace: -1.0, ..epochs },
+            ..plain
+        },
+    ];
+    let width = device.node_pool(u64::MAX).map_or(1, |pool| *pool.width().end());
+    let batches = batches.repeat(if problem.nonzero_count() < TINY { width } else { 1 });
+    let found = bound_all(device, &batches)?;
+    ensure(found.len() == batches.len(), "not every batch has its bounds")?;
+    batches.iter().zip(&found).try_for_each(|(batch, found)| compare(batch, found))
 }

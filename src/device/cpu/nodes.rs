@@ -5,20 +5,40 @@ use fearless_simd::mask32x16;
 use fearless_simd::prelude::*;
 
 use super::Cpu;
-use super::simd::{Block, LANES, Lanes, with_simd};
-use crate::device::nodes::{Batch, BatchColumn, BatchRow, NodeDevice, Nodes};
-use crate::model::{Id, Result, Run};
+use super::simd::{Block, Lanes, with_simd};
+use crate::device::nodes::{
+    Batch, BatchColumn, BatchRow, Bounded, LANES, NodeDevice, Point, Wanted, lanes_in,
+};
+use crate::model::{Id, Run};
 
 impl NodeDevice for Cpu {
-    fn lanes(&self) -> usize {
-        LANES
-    }
-
-    fn nodes<'a>(&'a self, batch: &'a Batch<'a>) -> Result<Box<dyn Nodes + 'a>> {
-        let mut blocks = Vec::with_capacity(2 * (batch.columns.len() + batch.rows.len()));
-        blocks.extend(batch.columns.iter().map(|column| Block([column.start; LANES])));
-        blocks.resize(2 * (batch.columns.len() + batch.rows.len()), Block::default());
-        Ok(Box::new(CpuNodes { cpu: *self, batch, blocks }))
+    /// A retired lane costs as much as a live one, so it moves on once its point is kept.
+    fn bound_batch(&self, batch: &Batch, wanted: Wanted, run: &Run) -> Bounded {
+        let Batch { columns, rows, lanes, epochs, .. } = *batch;
+        let mut blocks = Vec::with_capacity(2 * (columns.len() + rows.len()));
+        blocks.extend(columns.iter().map(|column| Block([column.start; LANES])));
+        blocks.resize(2 * (columns.len() + rows.len()), Block::default());
+        let (mut nodes, mut live) = (CpuNodes { cpu: *self, batch, blocks }, lanes);
+        let mut bounded = Bounded { estimates: [epochs.start; LANES], ..Bounded::default() };
+        loop {
+            let (estimates, mut promising) = (nodes.advance(epochs.iterations, run), 0);
+            for lane in lanes_in(live) {
+                let before = std::mem::replace(&mut bounded.estimates[lane], estimates[lane]);
+                if estimates[lane] > epochs.cutoff {
+                    (live, bounded.points[lane]) = (live ^ 1 << lane, Some(nodes.point(lane)));
+                } else if epochs.is_promising(before, estimates[lane]) {
+                    promising |= 1 << lane;
+                }
+            }
+            bounded.epochs += 1;
+            if !epochs.go_on(bounded.epochs, [lanes, live, promising]) || run.should_stop() {
+                break;
+            }
+        }
+        for lane in lanes_in(wanted(0, &bounded.estimates) & live) {
+            bounded.points[lane] = Some(nodes.point(lane));
+        }
+        bounded
     }
 }
 
@@ -85,7 +105,7 @@ impl CpuNodes<'_> {
     /// Iteration `k` since the restart, from 1. The `LAST` one leaves its result in the anchors.
     #[inline(always)]
     fn iterate<S: Simd, const SIDE: bool, const LAST: bool>(&mut self, simd: S, k: u32) {
-        let Batch { problem, columns, rows, .. } = self.batch;
+        let Batch { problem, columns, rows, .. } = *self.batch;
         let [x_anchor, reflected, y_anchor, y] = self.parts();
         let (last_anchor_share, anchor_share) = (1.0 / k as f32, 1.0 / (k + 1) as f32);
         let zero = Lanes::splat(simd, 0.0);
@@ -118,7 +138,7 @@ impl CpuNodes<'_> {
 
     #[inline(always)]
     fn bounds<S: Simd>(&mut self, simd: S) -> Block {
-        let Batch { problem, columns, rows, .. } = self.batch;
+        let Batch { problem, columns, rows, .. } = *self.batch;
         let [.., y] = self.parts();
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let mut bounds = Block::default();
@@ -146,10 +166,9 @@ impl CpuNodes<'_> {
         self.iterate::<S, SIDE, true>(simd, k);
         self.bounds(simd)
     }
-}
 
-impl Nodes for CpuNodes<'_> {
-    fn advance(&mut self, iterations: u32, run: &Run) -> Result<Vec<f32>> {
+    /// Restarts, runs `iterations`, and returns the estimates.
+    fn advance(&mut self, iterations: u32, run: &Run) -> [f32; LANES] {
         let bounds = with_simd!(self.cpu.width, simd => simd.vectorize(
             #[inline(always)]
             || if self.batch.has_side() {
@@ -158,15 +177,12 @@ impl Nodes for CpuNodes<'_> {
                 self.epoch::<_, false>(simd, iterations, run)
             },
         ));
-        Ok(bounds.0[..self.batch.nodes].to_vec())
+        bounds.0
     }
 
-    fn point(&mut self, node: usize) -> Result<(Vec<f32>, Vec<f32>)> {
+    fn point(&mut self, lane: usize) -> Point {
         let [x, _, y, _] = self.parts();
-        let lane = |blocks: &[Block]| blocks.iter().map(|block| block.0[node]).collect();
-        Ok((lane(x), lane(y)))
+        let own = |blocks: &[Block]| blocks.iter().map(|block| block.0[lane]).collect();
+        (own(x), own(y))
     }
-
-    /// An idle lane costs as much as a busy one.
-    fn retire(&mut self, _: usize) {}
 }

@@ -1,142 +1,204 @@
 //! The host's side of `kernels/nodes.cu`.
 
+use std::ops::RangeInclusive;
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+
 use super::Cuda;
-use super::driver::{Address, Buffer, Gpu, Launch, Module, Scratch, module, twins};
-use crate::device::nodes::{Batch, NodeDevice, Nodes};
+use super::driver::{Address, Buffer, Gpu, Launch, Module, module, twins};
+use crate::device::Cpu;
+use crate::device::nodes::{
+    Batch, BatchColumn, BatchRow, Bounded, Epochs, LANES, NodeDevice, NodePool, Wanted, lanes_in,
+};
 use crate::model::{Id, Pattern, Result, Run};
 
 const KERNELS: Module = module!("nodes");
 
 twins! {
-    struct NodeMatrix {
-        by_column: Address<u32>,
-        by_row: Address<u32>,
-        numbers: Address<f32>,
-        fixed: Address<u32>,
+    struct BatchHeader {
+        by_column: u32,
+        by_row: u32,
+        first_column: u32,
+        first_row: u32,
         columns: u32,
         rows: u32,
-        multipliers: u64,
+        multipliers: u32,
+        lanes: u32,
+        epochs: Epochs,
     }
 
-    struct NodeState {
+    struct Batches {
+        headers: Address<BatchHeader>,
+        patterns: Address<u32>,
+        columns: Address<BatchColumn>,
+        rows: Address<BatchRow>,
         anchors: Address<f32>,
+        count: u64,
+    }
+
+    struct Advance {
         moving: Address<f32>,
-        bounds: Address<f32>,
-        nodes: u32,
-        first: u32,
-        last: u32,
-        iterations: u32,
-        retired: u64,
+        results: Address<f32>,
+        taken: Address<u32>,
+    }
+
+    struct Gather {
+        wanted: Address<u32>,
+        points: Address<f32>,
+        count: u64,
     }
 }
 
 impl NodeDevice for Cuda {
-    fn lanes(&self) -> usize {
-        u32::BITS as usize
+    fn bound_batch(&self, batch: &Batch, wanted: Wanted, run: &Run) -> Bounded {
+        Cpu::detect().bound_batch(batch, wanted, run)
     }
 
-    fn nodes<'a>(&'a self, batch: &'a Batch<'a>) -> Result<Box<dyn Nodes + 'a>> {
-        Ok(Box::new(CudaNodes::new(self.gpu, batch)?))
+    fn node_pool(&self, _: u64) -> Option<Box<dyn NodePool + '_>> {
+        Some(Box::new(self.pool(1)))
     }
 }
 
-struct CudaNodes {
+impl Cuda {
+    /// A pool that asks for at least so many batches at a time.
+    pub(in crate::device) fn pool(self, least: usize) -> impl NodePool {
+        Pool { gpu: self.gpu, least, arrays: Arrays::default() }
+    }
+
+    pub(in crate::device) fn multiprocessors(self) -> usize {
+        self.gpu.multiprocessors as usize
+    }
+}
+
+/// A buffer that only ever grows, so that a long search stops allocating.
+#[derive(Default)]
+struct Growing<T>(Option<Buffer<T>>);
+
+impl<T: Pod> Growing<T> {
+    fn with_room(&mut self, gpu: &'static Gpu, length: usize) -> Result<&Buffer<T>> {
+        let kept = self.0.take().filter(|buffer| buffer.len() >= length);
+        Ok(self.0.insert(kept.map_or_else(|| Buffer::unwritten(gpu, 2 * length), Ok)?))
+    }
+
+    fn holding(&mut self, gpu: &'static Gpu, items: &[T]) -> Result<Address<T>> {
+        let buffer = self.with_room(gpu, items.len())?;
+        buffer.upload(items)?;
+        Ok(buffer.address())
+    }
+}
+
+#[derive(Default)]
+struct Arrays {
+    headers: Growing<BatchHeader>,
+    patterns: Growing<u32>,
+    columns: Growing<BatchColumn>,
+    rows: Growing<BatchRow>,
+    anchors: Growing<f32>,
+    moving: Growing<f32>,
+    results: Growing<f32>,
+    taken: Growing<u32>,
+    wanted: Growing<u32>,
+    points: Growing<f32>,
+}
+
+struct Pool {
     gpu: &'static Gpu,
-    matrix: NodeMatrix,
-    state: NodeState,
-    anchors: Buffer<f32>,
-    /// The anchors, once a point was asked for.
-    downloaded: Option<Vec<f32>>,
-    bounds: Buffer<f32>,
-    nonzeros: usize,
-    _scratch: Scratch,
+    least: usize,
+    arrays: Arrays,
 }
 
 /// The table of starts, then the entries.
-fn flattened<K: Id, V: Id>(lists: &Pattern<K, V>) -> Vec<u32> {
+fn flattened<K: Id, V: Id>(lists: &Pattern<K, V>) -> impl Iterator<Item = u32> {
     let ends = lists.keys().map(|key| lists.span(key).end);
     let entries = lists.entries().iter().map(|entry| entry.index());
-    [0].into_iter().chain(ends).chain(entries).map(|index| index as u32).collect()
+    [0].into_iter().chain(ends).chain(entries).map(|index| index as u32)
 }
 
-impl CudaNodes {
-    fn new(gpu: &'static Gpu, batch: &Batch) -> Result<Self> {
-        let Batch { problem, nodes, columns, rows } = batch;
-        let numbers: Vec<f32> =
-            (columns.iter().flat_map(|column| [column.cost, column.step, column.weight]))
-                .chain(rows.iter().flat_map(|row| [row.rhs, row.step, row.range[0], row.range[1]]))
-                .collect();
-        let fixed: Vec<u32> = columns.iter().flat_map(|column| column.fixed).collect();
-        let mut start: Vec<f32> = columns.iter().map(|column| column.start).collect();
-        start.resize(columns.len() + rows.len(), 0.0);
-
-        let mut scratch = Scratch::new(gpu);
-        let matrix = NodeMatrix {
-            by_column: scratch.keep(Buffer::from(gpu, &flattened(problem.columns()))?),
-            by_row: scratch.keep(Buffer::from(gpu, &flattened(problem.rows()))?),
-            numbers: scratch.keep(Buffer::from(gpu, &numbers)?),
-            fixed: scratch.keep(Buffer::from(gpu, &fixed)?),
+fn headers(batches: &[Batch]) -> Vec<BatchHeader> {
+    let mut next = BatchHeader::default();
+    let header = |&Batch { problem, columns, rows, lanes, epochs }: &Batch| {
+        let nonzeros = problem.nonzero_count() as u32;
+        let own = BatchHeader {
+            by_row: next.by_column + columns.len() as u32 + 1 + nonzeros,
             columns: columns.len() as u32,
             rows: problem.row_count() as u32,
-            multipliers: rows.len() as u64,
+            multipliers: rows.len() as u32,
+            lanes: lanes.into(),
+            epochs,
+            ..next
         };
-        let anchors = Buffer::from(gpu, &start.repeat(*nodes))?;
-        let bounds = Buffer::zeros(gpu, *nodes)?;
-        let state = NodeState {
-            anchors: anchors.address(),
-            moving: scratch.zeros(anchors.len())?,
-            bounds: bounds.address(),
-            nodes: *nodes as u32,
-            ..NodeState::default()
+        next.by_column = own.by_row + own.rows + 1 + nonzeros;
+        next.first_column += own.columns;
+        next.first_row += own.multipliers;
+        own
+    };
+    batches.iter().map(header).collect()
+}
+
+impl Pool {
+    /// Uploads `batches`, runs their epochs, and returns them without points.
+    fn advance(&mut self, batches: &[Batch]) -> Result<(Batches, Vec<Bounded>)> {
+        let Self { gpu, arrays, .. } = self;
+        let all = || batches.par_iter();
+        let patterns: Vec<u32> = all()
+            .flat_map_iter(|own| {
+                flattened(own.problem.columns()).chain(flattened(own.problem.rows()))
+            })
+            .collect();
+        let columns: Vec<BatchColumn> = all().flat_map_iter(|own| own.columns).copied().collect();
+        let rows: Vec<BatchRow> = all().flat_map_iter(|own| own.rows).copied().collect();
+        let (values, count) = (LANES * (columns.len() + rows.len()), batches.len());
+        let loaded = Batches {
+            headers: arrays.headers.holding(gpu, &headers(batches))?,
+            patterns: arrays.patterns.holding(gpu, &patterns)?,
+            columns: arrays.columns.holding(gpu, &columns)?,
+            rows: arrays.rows.holding(gpu, &rows)?,
+            anchors: arrays.anchors.with_room(gpu, values)?.address(),
+            count: count as u64,
         };
-        let nonzeros = problem.nonzero_count();
-        Ok(Self {
-            gpu,
-            matrix,
-            state,
-            anchors,
-            downloaded: None,
-            bounds,
-            nonzeros,
-            _scratch: scratch,
-        })
+        let results = arrays.results.with_room(gpu, count * (LANES + 1))?;
+        let taken = arrays.taken.with_room(gpu, 1)?;
+        taken.clear()?;
+        let moving = arrays.moving.with_room(gpu, values)?.address();
+        let advance = Advance { moving, results: results.address(), taken: taken.address() };
+        Launch::new(gpu, (KERNELS, "advance"), count, (loaded, advance))?.start()?;
+        let results = results.download_part(0..count * (LANES + 1))?;
+        let bounded = |&[estimates @ .., epochs]: &[f32; LANES + 1]| Bounded {
+            epochs: epochs as u32,
+            estimates,
+            ..Bounded::default()
+        };
+        Ok((loaded, results.as_chunks().0.iter().map(bounded).collect()))
     }
 }
 
-impl Nodes for CudaNodes {
-    fn advance(&mut self, mut iterations: u32, run: &Run) -> Result<Vec<f32>> {
-        /// A launch cannot be stopped, so a block gets no more nonzeros than this to pass over.
-        const MAX_WORK: usize = 2_000_000;
-        /// What the barriers of an iteration are worth, in nonzeros.
-        const OVERHEAD: usize = 4096;
-        let most = (MAX_WORK / (self.nonzeros + OVERHEAD)).max(1) as u32;
-        let mut done = 0;
-        while done < iterations {
-            if done > 0 {
-                self.gpu.wait()?;
-                if run.should_stop() {
-                    iterations = done + 1;
-                }
+impl NodePool for Pool {
+    /// Batches differ in their epochs, so each multiprocessor gets several in turn.
+    fn width(&self) -> RangeInclusive<usize> {
+        self.least..=8 * self.gpu.multiprocessors as usize
+    }
+
+    fn bound(&mut self, batches: &[Batch], wanted: Wanted) -> Result<Vec<Bounded>> {
+        let (loaded, mut bounded) = self.advance(batches)?;
+        let (mut places, mut length) = (Vec::new(), 0);
+        for (index, (batch, own)) in batches.iter().zip(&bounded).enumerate() {
+            for lane in lanes_in(wanted(index, &own.estimates) & batch.lanes) {
+                places.push([index, lane, length].map(|number| number as u32));
+                length += batch.columns.len() + batch.rows.len();
             }
-            let last = iterations.min(done.saturating_add(most));
-            let arguments =
-                (self.matrix, NodeState { first: done + 1, last, iterations, ..self.state });
-            Launch::new(self.gpu, (KERNELS, "advance"), self.bounds.len(), arguments)?.start()?;
-            done = last;
         }
-        self.downloaded = None;
-        self.bounds.download()
-    }
-
-    fn point(&mut self, node: usize) -> Result<(Vec<f32>, Vec<f32>)> {
-        let anchors = self.downloaded.take().map_or_else(|| self.anchors.download(), Ok)?;
-        let size = anchors.len() / self.bounds.len();
-        let own = &self.downloaded.insert(anchors)[node * size..][..size];
-        let (x, y) = own.split_at(self.matrix.columns as usize);
-        Ok((x.to_vec(), y.to_vec()))
-    }
-
-    fn retire(&mut self, node: usize) {
-        self.state.retired |= 1 << node;
+        let Self { gpu, arrays, .. } = self;
+        let wanted = arrays.wanted.holding(gpu, places.as_flattened())?;
+        let points = arrays.points.with_room(gpu, length)?;
+        let gather = Gather { wanted, points: points.address(), count: places.len() as u64 };
+        Launch::new(gpu, (KERNELS, "gather"), places.len(), (loaded, gather))?.start()?;
+        let points = points.download_part(0..length)?;
+        for [index, lane, first] in places.iter().map(|place| place.map(|own| own as usize)) {
+            let (x, y) = points[first..].split_at(batches[index].columns.len());
+            bounded[index].points[lane] =
+                Some((x.to_vec(), y[..batches[index].rows.len()].to_vec()));
+        }
+        Ok(bounded)
     }
 }

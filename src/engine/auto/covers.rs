@@ -142,8 +142,7 @@ pub(super) const SOME_ROWS: Stage = Stage {
     applies: |pipeline| !pipeline.lp.working_set().is_empty() && can_cover(pipeline),
     run: |pipeline| {
         let (slot, mut rows) = (pipeline.rest.share(SHARE), pipeline.lp.working_set().to_vec());
-        let divisor = if pipeline.goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { 1 };
-        let work = effort(slot.problem) / divisor;
+        let work = search_effort(pipeline);
         let cover =
             working_set::search(&slot, &mut rows, pipeline.portfolio().cover().to_vec(), work)?;
         pipeline.absorb(cover);
@@ -163,10 +162,14 @@ pub(super) const LOCAL_SEARCH: Stage = Stage {
                 return Ok(());
             }
         }
-        let divisor = if pipeline.goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { 1 };
-        pipeline.portfolio().search(effort(problem) / divisor)
+        let work = search_effort(pipeline);
+        pipeline.portfolio().search(work)
     },
 };
+
+fn search_effort(Pipeline { goal, rest, .. }: &Pipeline) -> u64 {
+    effort(rest.problem) / if *goal == Goal::Root { ROOT_EFFORT_DIVISOR } else { 1 }
+}
 
 pub(super) const FINER_LP: Stage = Stage {
     name: "finer LP bound",

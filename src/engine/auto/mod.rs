@@ -2,6 +2,7 @@
 
 mod bitmaps;
 mod covers;
+mod exact;
 mod others;
 mod pipeline;
 #[cfg(test)]
@@ -15,9 +16,10 @@ use self::covers::{
     AXIS, CUTS, FINER_LP, GREEDY, LOCAL_SEARCH, LP_BOUND, MATCHING, MAX_SUM, MORE_COVERS, PRESOLVE,
     SLICES, SOME_ROWS, START,
 };
+use self::exact::{ELIMINATION, TREE};
 use self::others::{
-    ANNEALING, DIVE, ELIMINATION, FIRST_SOLUTION, GENERAL_DIVE, MORE_SOLUTIONS, PACKINGS,
-    PROVING_TREE, QUADRATIC_TREE, RELAXATION, SHORT_TREE, SOLUTIONS, TREE,
+    ANNEALING, DIVE, FIRST_SOLUTION, GENERAL_DIVE, MORE_SOLUTIONS, PACKINGS, PROVING_TREE,
+    QUADRATIC_TREE, RELAXATION, SHORT_TREE, SOLUTIONS,
 };
 pub(super) use self::pipeline::Goal;
 use self::pipeline::{Pipeline, Stage};

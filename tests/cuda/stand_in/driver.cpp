@@ -334,6 +334,8 @@ API cuLaunchKernel(Kernel* kernel, unsigned blocks, unsigned blocks_y, unsigned 
         }
         if (setting("STALL", "") == std::to_string(counts["kernel"])) sleep(6);
         kernel->launches++;
+        counts[kernel->name]++;
+        counts[kernel->name + "_blocks"] += blocks;
         run_grid(*kernel, blocks, threads, arguments.data());
     };
     CALL(AContext, enqueue(stream, launch));

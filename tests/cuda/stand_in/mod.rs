@@ -84,7 +84,8 @@ impl Outcome {
     }
 
     /// The calls of a function of the driver, or one of `kernel` (launches), `waits`,
-    /// `uploaded_bytes`, `downloaded_bytes` and `peak_bytes`.
+    /// `uploaded_bytes`, `downloaded_bytes` and `peak_bytes`. A kernel's name gives its launches, and
+    /// with `_blocks` their blocks.
     pub fn count(&self, name: &str) -> u64 {
         self.counts[name].as_u64().unwrap_or(0)
     }

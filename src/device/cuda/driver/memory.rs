@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use cudarc::driver::result;
@@ -55,9 +56,15 @@ impl<T: Pod> Buffer<T> {
 
     pub(in crate::device) fn from(gpu: &'static Gpu, items: &[T]) -> Result<Self> {
         let buffer = Self::unwritten(gpu, items.len())?;
-        // SAFETY: the buffer has room for the items.
-        unsafe { gpu.queue()?.staging.upload(buffer.address, cast_slice(items)) }?;
+        buffer.upload(items)?;
         Ok(buffer)
+    }
+
+    /// Writes `items` at its start.
+    pub(in crate::device) fn upload(&self, items: &[T]) -> Result<()> {
+        assert!(items.len() <= self.length);
+        // SAFETY: the buffer has room for the items.
+        unsafe { self.gpu.queue()?.staging.upload(self.address, cast_slice(items)) }
     }
 
     pub(in crate::device) fn duplicate(&self) -> Result<Self> {
@@ -95,17 +102,18 @@ impl<T: Pod> Buffer<T> {
 
     /// The items, once all work so far is done.
     pub(in crate::device) fn download(&self) -> Result<Vec<T>> {
-        self.download_from(0)
+        self.download_part(0..self.length)
     }
 
     /// Likewise the last item.
     pub(in crate::device) fn last(&self) -> Result<T> {
-        Ok(self.download_from(self.length - 1)?[0])
+        Ok(self.download_part(self.length - 1..self.length)?[0])
     }
 
-    fn download_from(&self, first: usize) -> Result<Vec<T>> {
-        let mut items = vec![T::zeroed(); self.length - first];
-        let source = self.address + (first * size_of::<T>()) as u64;
+    pub(in crate::device) fn download_part(&self, part: Range<usize>) -> Result<Vec<T>> {
+        assert!(part.end <= self.length);
+        let mut items = vec![T::zeroed(); part.len()];
+        let source = self.address + (part.start * size_of::<T>()) as u64;
         // SAFETY: the buffer holds that many items from there on.
         unsafe { self.gpu.queue()?.staging.download(source, cast_slice_mut(&mut items)) }?;
         Ok(items)

@@ -48,7 +48,9 @@ impl Finds<'_> {
             return;
         };
         let depth = -inequality.borrowed().slack(&self.pool.x) / inequality.borrowed().norm();
-        if depth.is_finite() && depth > Self::MIN_DEPTH && inequality.side <= Self::MAX_SIDE {
+        let is_modest = inequality.side <= Self::MAX_SIDE
+            && inequality.terms.iter().all(|&(_, a)| a <= self.pool.largest_coefficient);
+        if depth.is_finite() && depth > Self::MIN_DEPTH && is_modest {
             let cut = Cut { derivation, steps: self.allowance.spent() - before };
             self.candidates.push(Candidate { inequality, cut, depth });
         }

@@ -1,0 +1,105 @@
+//! The stages that prove an optimum of linear costs.
+
+use std::cell::OnceCell;
+
+use super::pipeline::{Goal, Pipeline, Stage};
+use super::thresholds::{CORES_PER_TREE, SHARE, TREE_PER_CUTS, WORK_BEFORE_CUTS, may_be_narrow};
+use crate::lower::strengthen;
+use crate::method::{Board, Context};
+use crate::model::{Kind, Result, Task};
+use crate::tree::{
+    Branching, CoreGuided, Optimum, Options, Outcome, Tree, eliminate, sweep_frontier,
+};
+
+/// The optimum of a narrow instance. Where a proof is wanted, it only spares the search for solutions.
+pub(super) const ELIMINATION: Stage = Stage {
+    name: "elimination",
+    phase: "upper",
+    applies: |pipeline| {
+        let Pipeline { rest, .. } = pipeline;
+        pipeline.wants_cover()
+            && may_be_narrow(rest.problem)
+            && !rest.is_over()
+            && rest.has_time_for(&[Task::Anneal])
+    },
+    run: |Pipeline { goal, whole, rest, options, outcome, has_optimum, .. }| {
+        let Some(optimum) = eliminate(rest.problem, &rest.share(SHARE).run) else { return Ok(()) };
+        let claims = *goal == Goal::Root && options.needs_no_proof();
+        *has_optimum = true;
+        settle(optimum, [whole.board, rest.board], claims.then_some(outcome));
+        Ok(())
+    },
+};
+
+/// Offers the `optimum` of the `rest` of an instance. With an `outcome`, it counts as proven.
+fn settle(optimum: Optimum, [whole, rest]: [&Board; 2], outcome: Option<&mut Outcome>) {
+    let is_infeasible = matches!(optimum, Optimum::Infeasible);
+    if let Optimum::Solution(columns) = optimum {
+        rest.offer_cover(columns);
+    }
+    if let Some(outcome) = outcome {
+        (outcome.bound, outcome.is_infeasible) = (whole.exact_upper(), is_infeasible);
+        outcome.bound.iter().for_each(|bound| whole.note_proven(bound.floor()));
+    }
+}
+
+/// Branch-and-bound, with local search beside it. Core-guided search takes turns with it, and so do
+/// cuts at the root while they gain.
+pub(super) const TREE: Stage = Stage {
+    name: "tree",
+    phase: "tree",
+    applies: |Pipeline { whole, outcome, .. }| {
+        let is_proven = whole.board.exact_upper().is_some_and(|upper| outcome.bound >= Some(upper));
+        !is_proven && !outcome.is_infeasible && whole.has_time_for(&[Task::Node])
+    },
+    run: |Pipeline { whole, options, outcome, .. }| {
+        take_turns(&whole.leaving(&[Task::Node]), *options, outcome)
+    },
+};
+
+/// Each turn of the tree doubles its work so far, and the others follow it.
+fn take_turns(context: &Context, options: Options, outcome: &mut Outcome) -> Result<()> {
+    let (Context { problem, board, run, .. }, core) = (context, OnceCell::new());
+    let mut tree = Tree::new(context, options, outcome);
+    tree.add_heuristic(&core);
+    let mut sweeps = options.needs_no_proof() && problem.kind() == Kind::Partition;
+    let (mut guided, is_guided) = (None, options.needs_no_proof() && CoreGuided::suits(problem));
+    let (mut work, mut next_cuts) = (WORK_BEFORE_CUTS, Some(WORK_BEFORE_CUTS));
+    while tree.grow(if options.branching == Branching::Auto { work } else { u64::MAX })? {
+        if std::mem::take(&mut sweeps) {
+            board.credit("frontier");
+            if let Some(optimum) = sweep_frontier(problem, run) {
+                drop(tree);
+                settle(optimum, [board; 2], Some(outcome));
+                return Ok(());
+            }
+        }
+        if is_guided {
+            board.credit("core-guided");
+            let guided = guided.get_or_insert_with(|| CoreGuided::new(board, run.clone()));
+            guided.take_turn(work.saturating_mul(CORES_PER_TREE));
+            if guided.is_over() {
+                break;
+            }
+        }
+        if next_cuts.take_if(|next| *next == work).is_some() && cuts_gain(context, work)? {
+            next_cuts = work.checked_mul(TREE_PER_CUTS);
+            // Where cuts beat the tree, a better cover is the likelier way to close the gap.
+            tree.favour_heuristic();
+        }
+        board.credit("tree");
+        work = work.saturating_mul(2);
+    }
+    drop(tree);
+    outcome.bound = outcome.bound.take().max(guided.map(|guided| guided.bound()));
+    Ok(())
+}
+
+/// Gives the stronger bounds a turn at the root, after so much `work` of the tree.
+fn cuts_gain(context: &Context, work: u64) -> Result<bool> {
+    let known = context.board.lower();
+    context.board.credit("cuts");
+    let round = |columns| context.offer_repaired(columns);
+    strengthen(&context.share(0.5), work / TREE_PER_CUTS, Some(&round))?;
+    Ok(context.board.lower() > known)
+}
