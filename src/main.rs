@@ -1,5 +1,6 @@
 //! The `tightcover` command.
 
 fn main() -> std::process::ExitCode {
-    tightcover::internal::main(std::env::args_os()).into()
+    let program = Vec::from_iter(std::env::current_exe().map(Into::into));
+    tightcover::internal::main(&program, &Vec::from_iter(std::env::args_os().skip(1))).into()
 }

@@ -69,7 +69,7 @@ impl Folder {
             self.text(name).lines().map(parse).collect()
         };
         for record in &mut records {
-            record.retain(|column, _| !column.ends_with("seconds"));
+            record.retain(|column, _| !column.ends_with("seconds") && column != "date");
         }
         records.sort();
         records

@@ -31,7 +31,8 @@ mod _native {
 
     /// Runs the `tightcover` command, and returns its exit code.
     #[pyfunction]
-    fn main(py: Python, arguments: Vec<OsString>) -> u8 {
-        py.detach(|| tightcover::internal::main(arguments))
+    #[allow(clippy::needless_pass_by_value, reason = "Python passes lists by value")]
+    fn main(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| tightcover::internal::main(&program, &arguments))
     }
 }

@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import tightcover as tc
+from matplotlib.colors import to_rgb
 
 
 @pytest.fixture(autouse=True)
@@ -30,16 +31,28 @@ def test_ratios_are_means_by_size_and_by_points_a_line(tmp_path):
     specs = ["grid:{6,8}^3,p=0.5,seed={1..3}", "grid:8^3,points=128"]
     tc.sweep(specs, upper=["greedy", "axis"], output=tmp_path / "runs.csv")
     frame = pd.read_csv(tmp_path / "runs.csv")
-    greedy = frame[frame.upper_method == "greedy"]
+    greedy = frame[(frame.upper_method == "greedy") & (frame.p == 0.5)]
     means = [[n, greedy[greedy.n == n].ratio.mean()] for n in (6, 8)]
-    assert curves(tc.plot.ratio_by_size(frame))["greedy"] == pytest.approx(np.array(means))
-    assert curves(tc.plot.ratio_by_density(frame))["axis, n = 8"][:, 0].tolist() == [2, 4]
+    assert curves(tc.plot.ratio_by_size(frame))["greedy, p = 0.5"] == pytest.approx(np.array(means))
+    for own in [frame, frame.drop(columns="points_a_line")]:
+        assert curves(tc.plot.ratio_by_density(own))["axis, n = 8"][:, 0].tolist() == [2, 4]
+
+
+def test_unlike_runs_never_share_a_curve():
+    specs = ["grid:{4,5}^{3,4},per-line={1,2},seed={1,2}" + own for own in ["", ",costs=1..9"]]
+    frame = tc.sweep(specs, upper="greedy", seed=[0, 1])
+    by_size, by_density = tc.plot.ratio_by_size(frame), tc.plot.ratio_by_density(frame)
+    assert len(curves(by_size)) == len(curves(by_density)) == 8
+    own = frame[(frame["axes"] == 4) & (frame.points_a_line == 2) & frame.costs.notna()]
+    means = own.groupby("n").ratio.mean().tolist()
+    assert curves(by_size)["4D, per-line = 2, costs = 1..9"][:, 1] == pytest.approx(means)
+    assert len(curves(tc.plot.ratio_by_size(frame.assign(name="ours"), by="name"))) == 8
 
 
 def test_ratios_of_other_instances_go_by_rows_and_density():
     frame = tc.sweep("random:rows={10,20},columns=30,density={0.2,0.3}", upper="greedy")
-    assert tc.plot.ratio_by_size(frame).lines[0].get_xdata().tolist() == [10, 20]
-    assert tc.plot.ratio_by_density(frame).lines[0].get_xdata().tolist() == [0.2, 0.3]
+    assert curves(tc.plot.ratio_by_size(frame))["density = 0.2"][:, 0].tolist() == [10, 20]
+    assert curves(tc.plot.ratio_by_density(frame))["rows = 20"][:, 0].tolist() == [0.2, 0.3]
     with pytest.raises(ValueError, match="no run in this frame has a 'ratio'"):
         tc.plot.ratio_by_size(frame.assign(ratio=np.nan))
 
@@ -87,3 +100,17 @@ def test_every_drawn_point_is_on_a_drawn_line(spec):
     on = ((path[::3] <= points[:, None]) & (points[:, None] <= path[1::3])).all(axis=2)
     assert on.shape == (result.rows, result.upper_bound)
     assert on.any(axis=1).all()
+
+
+def test_a_slice_has_the_colour_of_each_points_line_and_a_projection_their_mean():
+    # One line along z holds the first three, and one along x the others.
+    cells = [[0, 0, 0], [0, 0, 1], [0, 0, 2], [1, 2, 1], [2, 2, 1], [0, 2, 1]]
+    result = tc.solve(tc.points(cells))
+    along_x, along_z, white = to_rgb("C0"), to_rgb("C2"), (1, 1, 1)
+    pixels = tc.plot.cover(result, at={"z": 1}).images[0].get_array().data
+    assert pixels == pytest.approx(np.array([[along_z, white, white], [along_x] * 3]))
+    pixels = tc.plot.cover(result, plane=["x", "z"]).images[0].get_array().data
+    assert pixels[1, 0] == pytest.approx(np.mean([along_x, along_z], axis=0))
+    assert tc.plot.cover(tc.bound("grid:5^4,p=0.2")).get_title().endswith("seen along z, w")
+    with pytest.raises(ValueError, match="no axis 'q'"):
+        tc.plot.cover(result, at={"q": 1})

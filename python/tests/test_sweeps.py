@@ -17,9 +17,7 @@ METHODS = {"lower": "subgradient", "upper": ["greedy", "axis"]}
 
 
 def assert_same(left, right):
-    untimed = [
-        frame.drop(columns=["seconds", "read_seconds", "device_seconds"]) for frame in (left, right)
-    ]
+    untimed = [frame.filter(regex="^(?!.*seconds$|date$)") for frame in (left, right)]
     pd.testing.assert_frame_equal(*untimed, check_exact=True)
 
 
@@ -79,6 +77,30 @@ def test_a_seed_is_exact_beside_a_spec_without_one(tmp_path, seed):
         frame = tc.sweep(instances, seed=seed, output=tmp_path / "runs.csv")
         assert [int(frame.seed[0]), *frame.run_seed.tolist()] == [seed] * 3
         assert pd.isna(frame.seed[1])
+
+
+def test_lists_of_settings_are_compared():
+    frame = tc.sweep("grid:6^3,p=0.4", upper="greedy", threads=[1, 2], seed=range(3, 5))
+    assert list(zip(frame.threads, frame.run_seed, strict=True)) == [(1, 3), (1, 4), (2, 3), (2, 4)]
+    limits = tc.sweep("greedy-trap:n=3", time_limit=[None, 5]).settings
+    assert limits.fillna("").tolist() == ["", "time_limit=5.0"]
+    with pytest.raises(TypeError, match="seed"):
+        tc.sweep(GRIDS, seed=[1, 0.5])
+
+
+@pytest.mark.parametrize("spread", [False, True])
+def test_problems_from_memory_are_swept_kept_and_resumed(tmp_path, spread):
+    corner = tc.points([[0, 0, 0], [0, 0, 1], [0, 1, 0]])
+    named = {"=corner": corner, "dear": corner.replace(costs=[7] * corner.columns)}
+    files = {"output": tmp_path / "runs.csv", "keep": tmp_path / "kept", "upper": "lovasz"}
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        frame = tc.sweep(named, **files, executor=pool if spread else None)
+    assert dict(zip(frame.instance, frame.lower_bound, strict=True)) == {"=corner": 2, "dear": 14}
+    assert tc.sweep(named, **files).seconds.equals(frame.seconds)
+    changed = tc.sweep({"dear": corner.replace(costs=[3] * corner.columns)}, **files)
+    assert changed.lower_bound.tolist() == [6]
+    line = [sys.executable, "-m", "tightcover", "verify", files["output"], files["keep"]]
+    assert "3 of 3 records hold" in subprocess.check_output(line, text=True)
 
 
 def costing(optimum):

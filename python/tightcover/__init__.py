@@ -12,12 +12,13 @@ for PuLP is in `tightcover.pulp`.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._commands import methods, speedup
+from ._commands import methods, reproduce, speedup
 from ._graph import graph
 from ._matrix import matrix
 from ._native import VERSION, DeviceError, LimitError
 from ._points import points, voxels
-from ._problem import Problem, read
+from ._problem import Problem
+from ._read import read
 from ._result import Result, Verdict
 from ._run import bound, solve, verify
 from ._sets import sets
@@ -47,6 +48,7 @@ __all__ = [
     "methods",
     "points",
     "read",
+    "reproduce",
     "sets",
     "solve",
     "speedup",

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import subprocess
-import sys
 import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def _ask(command: str, *arguments: str) -> Any:
-    line = [sys.executable, "-m", "tightcover", command, "--json", *arguments]
+    line = [*_options.PROGRAM, command, "--json", *arguments]
     done = subprocess.run(line, capture_output=True, encoding="utf-8", check=False)
     if done.returncode != 0:
         raise ValueError(done.stderr.strip().removeprefix("error: "))
@@ -33,6 +32,33 @@ def methods() -> pd.DataFrame:
     sides = _ask("methods")
     rows = [{"side": side, **method} for side in ["lower", "upper"] for method in sides[side]]
     return pd.DataFrame(rows)
+
+
+def reproduce(
+    names: str | Iterable[str] = (),
+    *,
+    quick: bool = False,
+    grids: int | None = None,
+    side: int | None = None,
+    output: Path = "thesis.csv",
+) -> dict[str, pd.DataFrame]:
+    """The tables and figures of Akter's thesis by name, as `tightcover reproduce` prints them.
+
+    Args:
+        names: Such as "table-5.1". By default, all.
+        quick: Run 5 grids of each size and 30 small ones, not 25 and 1,000.
+        grids: Run at most this many grids of any size.
+        side: Run no grid with a longer side.
+        output: The sweep's file that gets the records. Runs that it has are not done again.
+    """
+    import pandas as pd
+
+    given = {"grids": grids, "side": side, "output": _options.word(output)}
+    flags = [f"--{name}={value}" for name, value in given.items() if value is not None]
+    answer = _ask("reproduce", *flags, *["--quick"] * quick, "--", *_options.words(names))
+    return {
+        own["name"]: pd.DataFrame(own["rows"], columns=own["header"]) for own in answer["exhibits"]
+    }
 
 
 def speedup(
@@ -77,7 +103,8 @@ def speedup(
         if value is None:
             continue
         text = ",".join(value) if isinstance(value, list) else value
-        flags.append(f"--{name}" if value is True else f"--{name}={text}")
+        flag = "--" + name.replace("_", "-")
+        flags.append(flag if value is True else f"{flag}={text}")
     answer = _ask("speedup", *flags, "--", *_options.words(instances))
     for note in answer["notes"]:
         warnings.warn(note, stacklevel=2)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 Kind: TypeAlias = Literal["cover", "partition", "packing"]
 GraphProblem: TypeAlias = Literal["vertex-cover", "domination"]
 Path: TypeAlias = str | os.PathLike[str]
+
+# The words that start the command.
+PROGRAM = [sys.executable, "-m", "tightcover"]
 
 
 class Reading(TypedDict, total=False):
@@ -33,6 +37,7 @@ class Reading(TypedDict, total=False):
     budget: float | None
     costs: Any
     rows: Any
+    random_quadratic: str | None
 
 
 # The keywords that any instance takes, and those of them that may be a file.
@@ -72,6 +77,16 @@ def reading(**given: Unpack[Reading]) -> dict[str, Any]:
 def settings(**given: object) -> dict[str, Any]:
     unset = {"time_limit": math.inf, "branching": "auto"}
     return _plain({name: value for name, value in given.items() if value != unset.get(name)})
+
+
+def lists(**given: object) -> dict[str, Any]:
+    """As `settings`, where each may be several values."""
+    several = {
+        name: [settings(**{name: own}).get(name) for own in values]
+        for name, values in given.items()
+        if isinstance(values, Iterable) and not isinstance(values, str)
+    }
+    return settings(**{name: given[name] for name in given.keys() - several.keys()}) | several
 
 
 def _plain(given: dict[str, Any]) -> dict[str, Any]:

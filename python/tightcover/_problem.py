@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _labels, _model, _native, _options
 from ._labels import Labels
-from ._options import GraphProblem, Kind, Path
+from ._options import Kind, Path
 from ._watch import watched
 
 if TYPE_CHECKING:
@@ -417,49 +417,3 @@ def made(
 
 def recipe_for(name: str, reading: dict[str, object]) -> Recipe:
     return partial(_read, name, json.dumps(reading))
-
-
-def read(
-    instance: Path,
-    *,
-    format: str | None = None,
-    problem: Kind | None = None,
-    columns: Iterable[str | int] | None = None,
-    transpose: bool = False,
-    radius: float | None = None,
-    sites: Path | None = None,
-    graph: GraphProblem | None = None,
-    **model: Any,
-) -> Problem:
-    """Reads a file, or generates a spec such as "grid:120^3,p=0.4,seed=1".
-
-    Args:
-        instance: The path or spec.
-        format: The file's format, where its content and name leave it open.
-        problem: "cover", "partition" or "packing", where the file does not say.
-        columns: The columns of a table to read, by name or by number from 1.
-        transpose: Swap what is to be covered with what covers it.
-        radius: The file holds distances or coordinates, and a site covers the demands this near or
-            nearer: in kilometres, for latitude and longitude.
-        sites: A file with the coordinates of the sites. By default they are the demands.
-        graph: "vertex-cover" or "domination": what to find in a graph.
-        **model: The keywords of `Problem.replace`, such as `demand`, `require` or `budget`.
-    """
-    are_flags = model.keys() <= set(_options.MODEL) and not _options.in_memory(model)
-    recipe = recipe_for(
-        _options.word(instance),
-        _options.reading(
-            format=format,
-            problem=problem,
-            columns=columns,
-            transpose=transpose,
-            radius=radius,
-            sites=sites,
-            graph=graph,
-            **(model if are_flags else {}),
-        ),
-    )
-    built = recipe()
-    for assumption in built.source()[1]:
-        warnings.warn(assumption, stacklevel=2)
-    return Problem(recipe, built).replace(**({} if are_flags else model))

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _model, _native, _options
 from ._options import Path, Reading
-from ._problem import Problem, read, recipe_for
+from ._problem import Problem, recipe_for
+from ._read import read
 from ._result import Result, Verdict, result_of
 from ._watch import bar, watched
 

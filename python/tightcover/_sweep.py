@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import queue
+import sys
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor, Future
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Protocol
 
 from . import _native, _options
 from ._options import Path, Reading
+from ._problem import Problem
 from ._watch import TICK, bar, carry, watched
 
 if TYPE_CHECKING:
@@ -30,49 +32,56 @@ class Client(Protocol):
 
 
 def sweep(
-    instances: Path | Iterable[Path],
+    instances: Path | Problem | Iterable[Path | Problem] | Mapping[str, Problem],
     *,
     lower: str | Iterable[str] = "auto",
     upper: str | Iterable[str] = "auto",
     device: str | Iterable[str] = "auto",
     output: Path | None = None,
+    keep: Path | None = None,
     executor: Executor | Client | None = None,
     shard: str | None = None,
     solve: bool = False,
-    time_limit: float | None = None,
+    time_limit: float | Iterable[float | None] | None = None,
     gap: float | str = 0.0,
     node_limit: int | None = None,
     branching: str = "auto",
-    threads: int | None = None,
-    seed: int = 0,
+    threads: int | Iterable[int] | None = None,
+    seed: int | Iterable[int] = 0,
     progress: bool | None = None,
     **reading: Unpack[Reading],
 ) -> pd.DataFrame:
-    """Runs every combination of methods and devices on each instance, with a row for each run.
+    """Runs every combination of methods, devices, time limits, threads and seeds on each instance.
 
-    A run that fails has the status "error". The arguments that are not listed here are those
-    of `bound` and `solve`, and apply to each run.
+    Each run is a row. One that fails has the status "error". The arguments that are not listed
+    here are those of `bound` and `solve`, and apply to each run.
 
     Args:
         instances: Files, folders, and specs with braces: "grid:{10,20}^3,p=0.4,seed={1..5}".
+            Or Problems, which a dict gives names.
         lower: One or more bounding methods.
         upper: One or more cover methods.
         device: One or more devices.
         output: A .csv or .jsonl file, as the `tightcover sweep` command writes it. Records are
             appended as they finish, and runs that it already has are not done again.
+        keep: A folder for each run's cover and certificate, which workers must reach too.
         executor: A Dask client or any `concurrent.futures` executor. A worker that lacks a
             file, or has other content under its name, is sent the file.
         shard: "K/N" does only every Nth instance, from the Kth on.
         solve: Run `solve` on each instance, not `bound`.
         threads: How many small runs go side by side, and how many threads a large one gets.
+            With several numbers, each run has the machine to itself.
 
     Raises:
         KeyboardInterrupt: At Ctrl-C. Its attribute `result` has the rows so far, or is None.
     """
-    settings = _options.settings(time_limit=time_limit, gap=gap, threads=threads, seed=seed)
-    settings |= _options.settings(node_limit=node_limit, branching=branching)
+    settings = _options.lists(time_limit=time_limit, threads=threads, seed=seed)
+    settings |= _options.settings(gap=gap, node_limit=node_limit, branching=branching)
+    words, problems = _parted(instances)
+    if problems and _options.reading(**reading):
+        raise ValueError("the keywords of `read` are not for a Problem; use its `replace`")
     request = {
-        "instances": _options.words(instances),
+        "instances": words,
         "lower": _options.words(lower),
         "upper": _options.words(upper),
         "devices": _options.words(device),
@@ -81,8 +90,11 @@ def sweep(
         "reading": _options.reading(**reading),
         "shard": shard,
         "output": None if output is None else _options.word(output),
+        "keep": None if keep is None else _options.word(keep),
+        "program": _options.PROGRAM if sys.executable else [],
     }
-    plan = watched(lambda watch: _native.Sweep(json.dumps(request), watch))
+    built = [(name, problem._built) for name, problem in problems.items()]
+    plan = watched(lambda watch: _native.Sweep(json.dumps(request), built, watch))
     if line := plan.removed_line():
         warnings.warn(f"removed a record that was cut short: {line}", stacklevel=2)
     total, done = plan.total(), len(plan.records())
@@ -101,7 +113,7 @@ def sweep(
             )
         else:
             try:
-                _spread(plan, executor, count)
+                _spread(plan, problems, executor, count)
             except KeyboardInterrupt as interrupt:
                 carry(interrupt, _frame(plan))
                 raise
@@ -111,17 +123,38 @@ def sweep(
     return frame
 
 
-def _spread(plan: _native.Sweep, executor: Executor | Client, count: Callable[[int], None]) -> None:
+def _parted(instances: Any) -> tuple[list[str], dict[str, Problem]]:
+    """The paths and specs, and the Problems by name. One without is named by its place."""
+    if isinstance(instances, Mapping):
+        if not all(isinstance(own, Problem) for own in instances.values()):
+            raise TypeError("the values of a dict of instances must be Problems")
+        return [], {str(name): own for name, own in instances.items()}
+    is_one = isinstance(instances, str) or not isinstance(instances, Iterable)
+    listed = [instances] if is_one else list(instances)
+    problems = {f"problem {at}": own for at, own in enumerate(listed) if isinstance(own, Problem)}
+    return _options.words(own for own in listed if not isinstance(own, Problem)), problems
+
+
+def _spread(
+    plan: _native.Sweep,
+    problems: Mapping[str, Problem],
+    executor: Executor | Client,
+    count: Callable[[int], None],
+) -> None:
     """Submits the pending runs, and keeps each record as it arrives."""
     pool: Any = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
     # The task of each future, and how many bytes of files went with it.
     submitted: dict[Future[str | None], tuple[str, int]] = {}
     arrived: queue.SimpleQueue[Future[str | None]] = queue.SimpleQueue()
     lack_files: deque[str] = deque()
-    watch, tasks, sending = _native.Watch(), plan.pending(), 0
+    watch, tasks, sending = _native.Watch(), dict(plan.pending()), 0
 
     def submit(task: str, files: list[bytes] | None) -> int:
-        future, size = pool.submit(run_task, task, files, watch), sum(map(len, files or []))
+        problem = None if (name := tasks[task]) is None else problems[name]
+        future, size = (
+            pool.submit(run_task, task, files, problem, watch),
+            sum(map(len, files or [])),
+        )
         submitted[future] = task, size
         future.add_done_callback(arrived.put)
         return size
@@ -167,10 +200,13 @@ def _keep(plan: _native.Sweep, task: str, future: Future[str | None]) -> bool:
     return True
 
 
-def run_task(task: str, files: list[bytes] | None, watch: _native.Watch) -> str | None:
+def run_task(
+    task: str, files: list[bytes] | None, problem: Problem | None, watch: _native.Watch
+) -> str | None:
     """What a worker does. It gives a record, or None to ask for the files."""
     try:
-        return watched(lambda _: _native.run_task(task, files, watch))
+        built = None if problem is None else problem._built
+        return watched(lambda _: _native.run_task(task, files, built, watch))
     except BaseException as error:
         # Threads share the watch, and one run's failure must not stop the others.
         if not isinstance(error, Exception):

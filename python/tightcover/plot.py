@@ -1,8 +1,8 @@
 """Pictures of results and sweeps. Each function draws on `ax` or a new figure, and returns `ax`.
 
-Frames come from `tightcover.sweep`, or from pandas reading a sweep's file. Where a function takes
-`by`, that names the columns that tell its curves apart: by default, the methods, device and
-settings, where they vary.
+Frames come from `tightcover.sweep`, or from pandas reading a sweep's file. Runs share a curve
+only if they differ in their seeds alone. Where a function takes `by`, that names columns to label
+the curves with first.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,12 +12,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from . import _curves
 from ._result import Result
 
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    from ._drawing import cover
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError("tightcover.plot needs `pip install matplotlib`") from error
 
@@ -30,9 +33,6 @@ __all__ = [
     "ratio_by_size",
     "speedup",
 ]
-
-_CHOICES = ["lower_method", "upper_method", "device_choice", "settings"]
-_MOST_POINTS = 5000
 
 
 def convergence(results: Result | Mapping[str, Result], *, ax: Axes | None = None) -> Axes:
@@ -69,30 +69,33 @@ def ratio_by_size(
 ) -> Axes:
     """The mean ratio, in a band from best to worst, by the side of the grids or else by rows."""
     frame = _with_values(frame, "ratio")
-    if (side := _numbers(frame, "n")) is not None:
-        return _ratios(frame, side, _curves(frame, by), _axes(ax, "side n of the grid"))
-    return _ratios(frame, frame["rows"], _curves(frame, by), _axes(ax, "rows"))
+    known, side = _curves.parameters(frame), _numbers(frame, "n")
+    if side is None:
+        curves = _curves.names(frame, known, by, ["n", "rows", "points", "demands"])
+        return _ratios(frame, frame["rows"], curves, _axes(ax, "rows"))
+    # Grids of several sizes are alike in one of these, and seldom in both.
+    per_line, densities = _curves.points_a_line(frame), known.filter(_curves.DENSITIES)
+    if per_line is not None and 0 < per_line.nunique() < len(densities.drop_duplicates()):
+        known = known.drop(columns=densities.columns)
+        known["points_a_line"] = per_line.map("{:g}".format)
+    return _ratios(frame, side, _curves.names(frame, known, by, ["n"]), _axes(ax, "side n"))
 
 
 def ratio_by_density(
     frame: pd.DataFrame, *, by: str | Sequence[str] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The mean ratio, in a band from best to worst, by points a line or else by density.
-
-    By default each size of grid has a curve of its own.
-    """
+    """The mean ratio, in a band from best to worst, by points a line or else by density."""
     frame = _with_values(frame, "ratio")
-    side = _numbers(frame, "n")
-    if side is not None and "axes" in frame:
-        given = frame.reindex(columns=["p", "points"])
-        per_line = (given["p"] * side).fillna(given["points"] / side ** (frame["axes"] - 1.0))
-        curves = _curves(frame, by, also=["n"])
-        return _ratios(frame, per_line.round(6), curves, _axes(ax, "points a line"))
+    known = _curves.parameters(frame)
+    if (per_line := _curves.points_a_line(frame)) is not None:
+        curves = _curves.names(frame, known, by, _curves.DENSITIES)
+        return _ratios(frame, per_line, curves, _axes(ax, "points a line"))
     density = _numbers(frame, "density")
     if density is None:
         density = frame["nonzeros"] / frame["rows"] / frame["columns"]
         density = density.map(lambda value: float(f"{value:.2g}"))
-    return _ratios(frame, density, _curves(frame, by), _axes(ax, "density of the matrix"))
+    curves = _curves.names(frame, known, by, ["density"])
+    return _ratios(frame, density, curves, _axes(ax, "density of the matrix"))
 
 
 def profile(
@@ -107,7 +110,9 @@ def profile(
     partitions. A run without a value, or one that failed, never counts.
     """
     known = _with_values(frame, value)
-    curves = _curves(frame, by)
+    # A profile is over instances, so only what differs between the runs of one makes a curve.
+    choices = _curves.parameters(frame.filter([*_curves.CHOICES, "settings"]))
+    curves = _curves.names(frame, choices, by, [])
     table = known.groupby(["instance", curves.loc[frame[value].notna()].to_numpy()])[value].mean()
     values = table.unstack().reindex(index=frame["instance"].unique(), columns=curves.unique())
     is_packing = (known["problem"] == "packing").all()
@@ -179,41 +184,6 @@ def phases(frame: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def cover(result: Result, *, ax: Axes | None = None) -> Axes:
-    """A small instance of points in 2D or 3D, with the lines of its cover coloured by axis.
-
-    In 3D, `ax` must have been made with `projection="3d"`.
-    """
-    points = result.source.points()
-    count, axes = points.shape
-    if axes > 3 or not 0 < count <= _MOST_POINTS:
-        raise ValueError(f"can draw 1 to {_MOST_POINTS} points in 2D or 3D, not {count} in {axes}D")
-    lines = result.lines().astype(float).to_numpy()
-    canvas: Any = ax or plt.figure(figsize=(5.6, 5.2)).add_subplot(
-        projection="3d" * (axes == 3) or None
-    )
-    if (canvas.name == "3d") != (axes == 3):
-        raise ValueError(f"these points have {axes} axes, and `ax` does not")
-    low, high = points.min().to_numpy(float), points.max().to_numpy(float)
-    margin = np.where(high > low, (high - low) / 12, 0.5)
-    for axis, name in enumerate(points.columns):
-        along = lines[np.isnan(lines[:, axis])]
-        # One path for all, which a row of NaN breaks after each line.
-        path = np.stack([along, along, np.full_like(along, np.nan)], axis=1)
-        path[:, :2, axis] = low[axis] - margin[axis], high[axis] + margin[axis]
-        label = f"{len(along)} along {name}"
-        canvas.plot(*path.reshape(-1, axes).T, color=f"C{axis}", linewidth=1.6, label=label)
-        ruler = getattr(canvas, f"{'xyz'[axis]}axis")
-        ruler.set_label_text(name)
-        ruler.set_major_locator(MaxNLocator(6, integer=True))
-    canvas.plot(*points.to_numpy(float).T, "o", color="black", markersize=4)
-    canvas.grid(False)
-    canvas.set_title(f"{count} points, {len(lines)} lines ({result.status.replace('_', ' ')})")
-    canvas.legend(frameon=False, ncols=axes, loc="upper center", bbox_to_anchor=(0.5, -0.09))
-    drawn: Axes = canvas
-    return drawn
-
-
 def _axes(ax: Axes | None, xlabel: str, ylabel: str = "upper bound / lower bound") -> Axes:
     if ax is None:
         _, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
@@ -224,7 +194,9 @@ def _axes(ax: Axes | None, xlabel: str, ylabel: str = "upper bound / lower bound
 
 
 def _legend(ax: Axes) -> None:
-    if ax.get_legend_handles_labels()[0]:
+    if len(handles := ax.get_legend_handles_labels()[0]) > 6:
+        ax.legend(frameon=False, fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    elif handles:
         ax.legend(frameon=False)
 
 
@@ -242,28 +214,12 @@ def _numbers(frame: pd.DataFrame, column: str) -> "pd.Series[Any] | None":
     return numbers if numbers.notna().all() else None
 
 
-def _curves(
-    frame: pd.DataFrame, by: str | Sequence[str] | None, also: Sequence[str] = ()
-) -> "pd.Series[str]":
-    """The name of each run's curve."""
-    if by is None:
-        present = [column for column in [*_CHOICES, *also] if column in frame]
-        by = [column for column in present if frame[column].nunique(dropna=False) > 1]
-    columns = [by] if isinstance(by, str) else list(by)
-
-    def part(column: str, value: object) -> str:
-        if isinstance(value, str):
-            return value
-        return "default" if value != value else f"{column} = {value:g}"
-
-    names = [", ".join(map(part, columns, row)) for row in frame[columns].to_numpy(object)]
-    return pd.Series(names, index=frame.index)
-
-
 def _ratios(frame: pd.DataFrame, x: "pd.Series[Any]", curves: "pd.Series[str]", ax: Axes) -> Axes:
-    for name, ratios in frame["ratio"].groupby(curves, sort=False):
+    for index, (name, ratios) in enumerate(frame["ratio"].groupby(curves, sort=False)):
+        # Colours repeat after ten.
+        style = ["o-", "s--", "^:", "D-."][index // 10 % 4]
         summary = ratios.groupby(x).agg(["min", "mean", "max"])
-        (line,) = ax.plot(summary["mean"], "o-", markersize=4, label=name)
+        (line,) = ax.plot(summary["mean"], style, markersize=4, label=name)
         band = summary.index, summary["min"], summary["max"]
         ax.fill_between(*band, color=line.get_color(), alpha=0.15, linewidth=0)
     ax.ticklabel_format(axis="y", useOffset=False)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pulp
 
-from ._problem import read
+from ._read import read
 from ._result import Result
 from ._run import solve
 

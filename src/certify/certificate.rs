@@ -11,7 +11,7 @@ use serde_json::ser::Formatter;
 
 use super::hash::quickest_hash;
 use super::tree::Step;
-use super::{Argument, Compact};
+use super::{Argument, Compact, FractionalCover};
 use crate::model::{Error, Problem, Result};
 
 /// The newest version of the format. A certificate has the oldest that can state it.
@@ -37,6 +37,8 @@ pub(crate) struct Certificate<'a> {
     pub(crate) compact: Option<Cow<'a, Compact>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) argument: Option<Cow<'a, Argument>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fractional_cover: Option<Cow<'a, FractionalCover>>,
 }
 
 #[expect(clippy::ref_option, reason = "serde passes the field")]
@@ -172,6 +174,7 @@ impl<'de> Visitor<'de> for Fields<'_, '_> {
                     certificate.compact = Some(Cow::Owned(Compact::Sparse(rows, y)));
                 }
                 "argument" => certificate.argument = map.next_value()?,
+                "fractional_cover" => certificate.fractional_cover = map.next_value()?,
                 "tree" => map.next_value_seed(&mut self.steps)?,
                 _ => {
                     map.next_value::<IgnoredAny>()?;

@@ -2,7 +2,7 @@
 //! of them.
 
 use std::cmp::Ordering;
-use std::ops::{Add, Neg};
+use std::ops::{Add, Mul, Neg};
 
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
@@ -79,6 +79,14 @@ impl Add for Exact {
     fn add(self, other: Self) -> Self {
         let (left, right, exponent) = self.aligned(&other);
         Self::new(left + right, exponent)
+    }
+}
+
+impl Mul for Exact {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
     }
 }
 

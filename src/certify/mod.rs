@@ -6,6 +6,7 @@ mod certificate;
 mod compact;
 mod evaluate;
 mod exact;
+mod fractional;
 mod hash;
 pub(crate) mod quadratic;
 pub(crate) mod tree;
@@ -19,5 +20,6 @@ pub(crate) use evaluate::{
     cover_cost, exact_cost, exact_sum, integer_gcd, lagrangean_bound, rounded_up,
 };
 pub(crate) use exact::Exact;
+pub(crate) use fractional::{FractionalCover, integrality_gap};
 pub(crate) use hash::{goes_by_bitmap, instance_hash, quickest_hash};
 pub use verify::{Verdict, verify};

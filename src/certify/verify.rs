@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::evaluate::check_multipliers;
 use super::hash::{OF_BITMAP, bitmap_hash, instance_hash};
 use super::tree::Checker;
-use super::{Bounds, Certificate};
+use super::{Bounds, Certificate, integrality_gap};
 use crate::files;
 use crate::model::{Col, Error, Kind, Problem, Result, Row, StandardForm};
 
@@ -26,6 +26,12 @@ pub struct Verdict {
     pub relaxation_bound: Option<f64>,
     /// The cost of its cover.
     pub upper_bound: Option<f64>,
+    /// The cost of its fractional cover, if it has one. The LP is no more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fractional_bound: Option<f64>,
+    /// The lower bound over that. The optimum over the LP is no less.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub integrality_gap: Option<f64>,
     /// Whether it holds and proves its cover optimal.
     pub optimal: bool,
     /// The question that it was checked against, in the input's own terms.
@@ -129,6 +135,11 @@ fn check(
     verdict.relaxation_bound = Some(bounds.relaxation());
     followed?;
     check_claims(&certificate, problem, &bounds)?;
+    if let Some(cover) = &certificate.fractional_cover {
+        let cost = cover.cost(&*problem.as_matrix().map_err(|cause| cause.to_string())?)?;
+        (verdict.fractional_bound, verdict.integrality_gap) =
+            (Some(cost), integrality_gap(bounds.lower(), cost));
+    }
     verdict.optimal = bounds.is_optimal();
     Ok(())
 }

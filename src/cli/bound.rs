@@ -27,6 +27,9 @@ pub(super) struct Bound {
     /// A cover to begin from, listed as --cover writes it. It is repaired if it no longer fits
     #[arg(long, value_name = "FILE", help_heading = "Methods")]
     start: Option<PathBuf>,
+    /// Also find a fractional cover, which proves how far the optimum is above the LP at least
+    #[arg(long, help_heading = "Output")]
+    integrality_gap: bool,
     /// Write the cover: as a list, or as the name says if it ends in .json or .sol
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     cover: Option<PathBuf>,
@@ -62,7 +65,8 @@ impl Bound {
         (settings.prove, settings.interrupt) = (self.certificate.is_some(), interrupt_on_signals());
         let display = progress::show(&mut settings, self.verbose);
         let mut job = Job::start(&settings)?;
-        let [cover, certificate, row_table, column_table] = self.outputs()?;
+        let [cover, certificate, row_table, column_table] =
+            self.outputs()?.map(|own| Some(own?.within(job.run())));
         self.certificate.iter().for_each(|path| job.expect_certificate(path));
 
         // A file on standard output takes the place of the report.
@@ -85,7 +89,9 @@ impl Bound {
             let warnings = job.begin_from_file(&problem, path)?;
             problem.source.warnings.extend(warnings);
         }
+        let fractional = if self.integrality_gap { job.fractional_cover(&problem)? } else { None };
         let mut report = if tree.is_some() { job.solve(&problem) } else { job.bound(&problem) }?;
+        fractional.map_or(Ok(()), |cover| report.add_fractional_cover(&problem, cover))?;
         drop(display);
         let lacks_cover = cover.is_some() && report.cover.is_none();
         if lacks_cover && report.status != Status::Infeasible {
@@ -189,6 +195,7 @@ fn summary(report: &Report, problem: &Problem) -> Vec<(&'static str, String)> {
     lines.extend(
         ratio.map(|(ratio, gap)| ("ratio", format!("{ratio:.4} (gap {:.2}%)", 100.0 * gap))),
     );
+    lines.extend(print::gap_lines(report.fractional_bound, report.integrality_gap));
     let status = match report.status {
         Status::Optimal => "optimal",
         Status::TimeLimit => "stopped at the time limit",

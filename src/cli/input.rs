@@ -8,6 +8,8 @@ use strum::{EnumMessage, VariantArray};
 
 use super::print;
 use crate::engine;
+use crate::experiment::sweep::Figure;
+use crate::experiment::table::Style;
 use crate::formats::{Format, ReadOptions};
 use crate::generate::is_spec;
 use crate::model::{GraphProblem, Kind, Problem, Result, fraction};
@@ -29,7 +31,7 @@ macro_rules! flag_values {
     )*};
 }
 
-flag_values!(Format: 0, GraphProblem: 0, Kind: 1);
+flag_values!(Format: 0, GraphProblem: 0, Kind: 1, Style: 0, Figure: 0);
 
 /// How to read an instance.
 #[derive(Args)]
@@ -77,6 +79,9 @@ pub(super) struct Reading {
     /// A table of the rows' demands and weights, by name
     #[arg(long, value_name = "FILE", help_heading = MODEL)]
     rows: Option<PathBuf>,
+    /// Replace the costs by Pandey and Punnen's random ones, such as entries=-10..10,seed=1
+    #[arg(long, value_name = "K=V,...", help_heading = MODEL)]
+    random_quadratic: Option<String>,
 }
 
 const MODEL: &str = "Model";
@@ -102,6 +107,7 @@ impl Reading {
             budget: self.budget,
             costs: self.costs.clone(),
             rows: self.rows.clone(),
+            random_quadratic: self.random_quadratic.clone(),
             ..ReadOptions::default()
         }
     }

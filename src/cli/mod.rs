@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bound;
+mod caps;
 mod convert;
 mod devices;
 mod exit;
@@ -12,6 +13,7 @@ mod manual;
 mod methods;
 mod print;
 mod progress;
+mod reproduce;
 mod signals;
 mod solve;
 mod speedup;
@@ -41,7 +43,7 @@ enum Command {
     Bound(bound::Bound),
     /// Prove the optimum by branch-and-bound
     Solve(solve::Solve),
-    /// Recheck a certificate exactly
+    /// Recheck a certificate, or a whole sweep, exactly
     Verify(verify::Verify),
     /// Write the instance that a spec describes
     Generate(convert::Generate),
@@ -55,18 +57,29 @@ enum Command {
     Devices(devices::Devices),
     /// Run many instances, and write one record for each
     Sweep(sweep::Sweep),
+    /// Regenerate the tables and figures of Akter's thesis
+    Reproduce(reproduce::Reproduce),
     /// Time the same work on each device
     Speedup(speedup::Speedup),
     /// Print a script that completes these commands in a shell
     Completions(manual::Completions),
     /// Print the man page
     Man,
+    /// Do one run for a sweep
+    #[command(hide = true)]
+    Work,
 }
 
-/// Runs the command in `arguments`, whose first is the program's name, and returns its exit code.
-pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let exit = match Arguments::try_parse_from(arguments) {
-        Ok(Arguments { command }) => execute(command).unwrap_or_else(|error| {
+/// Runs the command in `arguments`, and returns its exit code. `program` has the words that start
+/// this program again.
+#[must_use]
+pub fn main(program: &[OsString], arguments: &[OsString]) -> u8 {
+    #[cfg(target_os = "linux")]
+    caps::share_one_heap(program, arguments);
+    caps::guard();
+    let exit = match Arguments::try_parse_from([&"tightcover".into()].into_iter().chain(arguments))
+    {
+        Ok(Arguments { command }) => execute(command, program).unwrap_or_else(|error| {
             print::message("error", &error);
             if matches!(error, Error::Interrupted) { Exit::Interrupted } else { Exit::Error }
         }),
@@ -76,11 +89,13 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
     exit as u8
 }
 
-fn execute(command: Command) -> Result<Exit> {
+fn execute(command: Command, program: &[OsString]) -> Result<Exit> {
     match command {
         Command::Bound(command) => command.run(None),
         Command::Solve(command) => command.execute(),
-        Command::Sweep(command) => command.execute(),
+        Command::Sweep(command) => command.execute(program),
+        Command::Work => sweep::work(),
+        Command::Reproduce(command) => command.execute(program),
         Command::Speedup(command) => command.execute(),
         Command::Verify(command) => command.execute(),
         Command::Generate(command) => command.execute(),

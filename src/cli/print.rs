@@ -29,21 +29,6 @@ pub(super) fn fields(lines: &[(impl AsRef<str>, impl Display)]) -> Result<()> {
     }))
 }
 
-/// These `columns` side by side. The first so many are `labels`, and the others align right.
-pub(super) fn table(mut columns: Vec<Vec<String>>, labels: usize) -> String {
-    for (index, cells) in columns.iter_mut().enumerate() {
-        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
-        for cell in cells {
-            let padding = " ".repeat(width - cell.chars().count());
-            cell.insert_str(if index < labels { cell.len() } else { 0 }, &padding);
-        }
-    }
-    let line = |index: usize| {
-        columns.iter().map(|cells| cells[index].as_str()).collect::<Vec<_>>().join("  ") + "\n"
-    };
-    (0..columns[0].len()).map(line).collect()
-}
-
 pub(super) fn message(kind: &str, message: impl Display) {
     // If even this fails there is nowhere left to say so.
     let _ = writeln!(io::stderr(), "{kind}: {message}");
@@ -106,6 +91,16 @@ pub(super) fn bounds(lower: f64, upper: Option<f64>) -> (String, Option<String>)
 /// The bound of a relaxation, which is an upper one where the instance `maximises`.
 pub(super) fn relaxation(value: f64, maximises: bool) -> String {
     if maximises { upper_bound(value) } else { lower_bound(value) }
+}
+
+/// The lines on an integrality `gap`, from the `cost` of a fractional cover.
+pub(super) fn gap_lines(
+    cost: Option<f64>,
+    gap: Option<f64>,
+) -> impl Iterator<Item = (&'static str, String)> {
+    let cost = cost.map(|cost| ("LP", format!("at most {}", upper_bound(cost))));
+    cost.into_iter()
+        .chain(gap.map(|gap| ("integrality gap", format!("at least {}", lower_bound(gap)))))
 }
 
 fn shortened(value: f64, round: fn(f64) -> f64) -> String {

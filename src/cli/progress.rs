@@ -122,3 +122,14 @@ mod tests {
         );
     }
 }
+
+/// The bar of a sweep. It shows only on a terminal, and is cleared when dropped.
+pub(super) fn runs_bar(done: usize, total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:20} {pos}/{len}  {elapsed}  {wide_msg}");
+    let bar = ProgressBar::new(total as u64)
+        .with_style(style.expect("the template is valid"))
+        .with_position(done as u64)
+        .with_finish(indicatif::ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}

@@ -13,6 +13,7 @@ use super::input::Reading;
 use super::print;
 use crate::experiment::speedup::{Blocks, Comparison, TimedMethod, Work};
 use crate::experiment::sweep::{Record, Request};
+use crate::experiment::table::{Style, Table};
 use crate::model::Result;
 
 #[derive(Args)]
@@ -96,7 +97,8 @@ impl Speedup {
 fn csv(records: &[Record], earlier: Option<&Record>) -> String {
     let (mut writer, columns) =
         (csv::Writer::from_writer(Vec::new()), earlier.unwrap_or(&records[0]).columns());
-    let lines = records.iter().map(|record| columns.iter().map(|name| record.cell(name)).collect());
+    let lines =
+        records.iter().map(|record| columns.iter().map(|name| record.csv_cell(name)).collect());
     for line in earlier.is_none().then(|| columns.clone()).into_iter().chain(lines) {
         writer.write_record(line).expect("memory takes any bytes");
     }
@@ -151,7 +153,9 @@ fn table(records: &[Record], columns: &[Column]) -> String {
         let cells = records.iter().map(|record| cell(record).unwrap_or_else(|| "-".into()));
         [title.into()].into_iter().chain(cells).collect()
     };
-    let body = print::table([&device].into_iter().chain(columns).map(cells).collect(), 2);
+    let body =
+        Table::of_columns(&Vec::from_iter([&device].into_iter().chain(columns).map(cells)), 2)
+            .text(Style::Plain);
     let count = |name| records[0].number(name).unwrap_or_default() as usize;
     let size = print::size(count("rows"), count("columns"), count("nonzeros"));
     format!("{}: {size}\n{body}\n", records[0].text("instance"))

@@ -1,19 +1,21 @@
 //! `tightcover sweep`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
 use serde_json::json;
 
-use super::arguments::{Effort, Tree, given};
+use super::arguments::{Tree, given};
 use super::exit::Exit;
 use super::input::Reading;
 use super::print;
+use super::progress::runs_bar;
 use super::signals::interrupt_on_signals;
-use crate::experiment::sweep::{self, Group, Record, Request, Shard, summarize};
-use crate::model::Result;
+use crate::experiment::sweep::{self, CHOICES, Figure, Request, Shard, Summary};
+use crate::experiment::table::Style;
+use crate::model::{Error, Result};
 
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
@@ -27,8 +29,20 @@ pub(super) struct Sweep {
     /// Do only every Nth instance, from the Kth on
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Print the summary as one JSON object
-    #[arg(long)]
+    /// Store each run's cover and certificate here, for `verify`
+    #[arg(long, value_name = "FOLDER", requires = "output")]
+    keep: Option<PathBuf>,
+    /// Lay the summary out by two parameters, such as n,upper
+    #[arg(long, value_name = "DOWN,ACROSS", help_heading = "Summary")]
+    pivot: Option<String>,
+    /// What its cells show [default: the ratio, or without covers the relaxation's bound]
+    #[arg(long, value_name = "FIGURE", requires = "pivot", help_heading = "Summary")]
+    value: Option<Figure>,
+    /// How to write it
+    #[arg(long, value_name = "STYLE", default_value = "plain", help_heading = "Summary")]
+    table: Style,
+    /// Print it as one JSON object
+    #[arg(long, conflicts_with_all = ["table", "pivot"], help_heading = "Summary")]
     json: bool,
     /// The bounding methods to compare [default: auto]
     #[arg(long, value_name = "METHOD,...", help_heading = "Methods")]
@@ -45,20 +59,41 @@ pub(super) struct Sweep {
     #[command(flatten)]
     tree: Tree,
     #[command(flatten)]
-    effort: Effort,
+    effort: Efforts,
     #[command(flatten)]
     reading: Reading,
+}
+
+/// What each run may spend. A list compares its values.
+#[derive(Args, Serialize)]
+#[command(next_help_heading = "Effort")]
+struct Efforts {
+    /// Keep improving each run for this long, or until its gap is closed
+    #[arg(long, value_name = "SECONDS,...", allow_negative_numbers = true)]
+    time_limit: Vec<String>,
+    /// Stop once (upper - lower) / upper is at most this, such as 0.01 or 1%
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gap: Option<String>,
+    /// How many threads to use. With several values, each run has the machine to itself [default: one for each core]
+    #[arg(long, value_name = "N,...")]
+    threads: Vec<String>,
+    /// The seeds of the methods' random choices [default: 0]
+    #[arg(long, value_name = "N,...")]
+    seed: Vec<String>,
 }
 
 const EXAMPLE: &str = "Limits apply to each run.\n\n\
     Try: tightcover sweep 'grid:{10,20}^3,p=0.4,seed={1..5}' --upper auto,greedy -o runs.csv";
 
 impl Sweep {
-    pub(super) fn execute(self) -> Result<Exit> {
-        let (json, interrupt) = (self.json, interrupt_on_signals());
-        let request = self.request();
-        let mut sweep = sweep::Sweep::open(&request, &interrupt)?;
-        let (total, resumed) = (sweep.total(), sweep.records().count());
+    pub(super) fn execute(self, program: &[OsString]) -> Result<Exit> {
+        let (request, interrupt, mut summary) =
+            (self.request(program), interrupt_on_signals(), Summary::default());
+        let mut sweep = sweep::Sweep::open(&request, &interrupt, |number, record| {
+            summary.add(number, &record)
+        })?;
+        let pivot = self.pivot.as_deref().map(|names| pivot_of(names, &sweep)).transpose()?;
+        let (total, resumed) = (sweep.total(), summary.done());
         if let Some(line) = sweep.removed_line() {
             print::message("note", format_args!("removed a record that was cut short: {line}"));
         }
@@ -69,21 +104,27 @@ impl Sweep {
             let note = "records of other instances, settings or versions stay in the file";
             print::message("note", format_args!("{others} {note}, and are not counted here"));
         }
-        let bar = progress_bar(resumed, total);
-        sweep.run(&interrupt, |record| {
+        let bar = runs_bar(resumed, total);
+        sweep.run(&interrupt, |number, record| {
+            summary.add(number, &record);
             bar.set_message(record.text("instance").to_owned());
             bar.inc(1);
         })?;
         drop(bar);
 
-        let (done, groups) = (sweep.records().count(), summarize(sweep.records()));
-        let failed = report_failures(sweep.records());
-        if json {
+        let (done, failed) = (summary.done(), summary.failed());
+        summary.errors.iter().for_each(|error| print::message("failed", error));
+        if let more @ 1.. = failed - summary.errors.len() {
+            print::message("failed", format_args!("{more} more; see the column `error`"));
+        }
+        if self.json {
             print::json(
-                &json!({ "runs": total, "done": done, "failed": failed, "groups": groups }),
+                &json!({ "runs": total, "done": done, "failed": failed, "groups": summary.json() }),
             )?;
-        } else if !groups.is_empty() {
-            print::text(&table(&groups))?;
+        } else if done > failed {
+            let table =
+                pivot.map_or_else(|| summary.table(), |names| summary.pivot(names, self.value));
+            print::text(&table.text(self.table))?;
         }
         if done < total {
             let hint = if request.output.is_some() { "; the same command resumes" } else { "" };
@@ -93,67 +134,39 @@ impl Sweep {
         Ok(if failed > 0 && failed == total { Exit::Error } else { Exit::Success })
     }
 
-    fn request(self) -> Request {
-        let (settings, reading) = (given(&json!([self.effort, self.tree])), self.reading.options());
-        let Self { instances, lower, upper, device: devices, solve, shard, output, .. } = self;
-        Request { instances, lower, upper, devices, solve, settings, reading, shard, output }
+    fn request(&self, program: &[OsString]) -> Request {
+        let mut settings = given(&json!([self.effort, self.tree]));
+        settings.retain(|_, value| *value != json!([]));
+        Request {
+            instances: self.instances.clone(),
+            lower: self.lower.clone(),
+            upper: self.upper.clone(),
+            devices: self.device.clone(),
+            solve: self.solve,
+            settings,
+            reading: self.reading.options(),
+            shard: self.shard,
+            output: self.output.clone(),
+            keep: self.keep.clone(),
+            program: program.into(),
+            built: Vec::new(),
+        }
     }
 }
 
-/// It shows only on a terminal, and is cleared when dropped.
-fn progress_bar(done: usize, total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:20} {pos}/{len}  {elapsed}  {wide_msg}");
-    let bar = ProgressBar::new(total as u64)
-        .with_style(style.expect("the template is valid"))
-        .with_position(done as u64)
-        .with_finish(ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(200));
-    bar
+/// The two parameters of `sweep` that `names` has.
+fn pivot_of<'a>(names: &'a str, sweep: &sweep::Sweep) -> Result<[&'a str; 2]> {
+    let is_known = |name: &str| {
+        name == "size" || CHOICES.contains(&name) || (name != "seed" && sweep.has_parameter(name))
+    };
+    let pair = names.split_once(',').map(|(down, across)| [down.trim(), across.trim()]);
+    pair.filter(|pair| pair[0] != pair[1] && pair.iter().all(|name| is_known(name))).ok_or_else(|| {
+        let choices = CHOICES.join(", ");
+        Error::Setting(format!("--pivot takes two of size, {choices} and the specs' parameters but the seed, not `{names}`"))
+    })
 }
 
-/// Shows the first few failures, and counts all.
-fn report_failures<'a>(records: impl Iterator<Item = &'a Record>) -> usize {
-    const SHOWN: usize = 5;
-    let errors = records.map(|record| record.text("error")).filter(|error| !error.is_empty());
-    let errors: Vec<&str> = errors.collect();
-    errors.iter().take(SHOWN).for_each(|error| print::message("failed", error));
-    if errors.len() > SHOWN {
-        let more = errors.len() - SHOWN;
-        print::message("failed", format_args!("{more} more; see the column `error`"));
-    }
-    errors.len()
-}
-
-/// A line for each group. Methods and devices get a column only where they vary.
-fn table(groups: &[Group]) -> String {
-    let column = |title: &str, cell: &dyn Fn(&Group) -> String| -> Vec<String> {
-        [title.into()].into_iter().chain(groups.iter().map(cell)).collect()
-    };
-    let fixed = |value: Option<f64>, places: usize| {
-        value.map_or_else(|| "-".into(), |value| format!("{value:.places$}"))
-    };
-    let mut columns = vec![
-        column("lower", &|group| group.lower_method.clone()),
-        column("upper", &|group| group.upper_method.clone()),
-        column("device", &|group| group.device_choice.clone()),
-    ];
-    columns.retain(|cells| cells[1..].iter().any(|cell| *cell != cells[1]));
-    columns.insert(0, column("size", &|group| group.size.clone()));
-    let labels = columns.len();
-    columns.extend([
-        column("rows", &|group| {
-            let mut ends = [group.fewest_rows, group.most_rows]
-                .map(|rows| print::number(rows as f64))
-                .to_vec();
-            ends.dedup();
-            ends.join("-")
-        }),
-        column("runs", &|group| group.runs.to_string()),
-        column("optimal", &|group| group.optimal.to_string()),
-        column("best ratio", &|group| fixed(group.best_ratio, 4)),
-        column("mean", &|group| fixed(group.mean_ratio, 4)),
-        column("worst", &|group| fixed(group.worst_ratio, 4)),
-        column("seconds", &|group| fixed(group.mean_seconds, 3)),
-    ]);
-    print::table(columns, labels)
+/// What a sweep starts for a run that is to have a process of its own.
+pub(super) fn work() -> Result<Exit> {
+    print::json(&sweep::serve(&interrupt_on_signals())?).map(|()| Exit::Success)
 }

@@ -3,18 +3,20 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use serde_json::json;
 
 use super::exit::Exit;
 use super::input::Instance;
 use super::print;
 use crate::certify::{Verdict, verify};
+use crate::experiment::sweep::verify_sweep;
 use crate::model::{Problem, Result};
 
 #[derive(Args)]
 pub(super) struct Verify {
     #[command(flatten)]
     instance: Instance,
-    /// A file that --certificate wrote
+    /// A file that --certificate wrote. Or, after the file of a sweep, the folder that it kept
     #[arg(help_heading = None)]
     certificate: PathBuf,
     /// Print the verdict as one JSON object
@@ -24,6 +26,9 @@ pub(super) struct Verify {
 
 impl Verify {
     pub(super) fn execute(self) -> Result<Exit> {
+        if self.certificate.is_dir() {
+            return self.sweep();
+        }
         let problem = self.instance.read()?;
         let verdict = verify(&problem, &self.certificate)?;
         if self.json {
@@ -32,6 +37,34 @@ impl Verify {
             print::fields(&summary(&verdict, &problem))?;
         }
         Ok(if verdict.holds { Exit::Success } else { Exit::Refuted })
+    }
+
+    fn sweep(&self) -> Result<Exit> {
+        let (mut runs, mut faults) = (0, Vec::new());
+        verify_sweep(self.instance.name.as_ref(), &self.certificate, |record, fault| {
+            runs += 1;
+            faults.extend(fault.map(|fault| [record.cell("instance"), record.cell("key"), fault]));
+        })?;
+        let holds = runs > 0 && faults.is_empty();
+        if self.json {
+            let fault = |[instance, key, reason]: &[String; 3]| json!({ "instance": instance, "key": key, "reason": reason });
+            print::json(
+                &json!({ "holds": holds, "runs": runs, "faults": Vec::from_iter(faults.iter().map(fault)) }),
+            )?;
+        } else {
+            let count = format!(
+                "{} of {} hold",
+                print::number((runs - faults.len()) as f64),
+                print::counted(runs, "record")
+            );
+            let fault = |[instance, key, why]: &[String; 3]| {
+                ("does not hold", format!("{instance} ({key}): {why}"))
+            };
+            print::fields(&Vec::from_iter(
+                [("sweep", count)].into_iter().chain(faults.iter().take(20).map(fault)),
+            ))?;
+        }
+        Ok(if holds { Exit::Success } else { Exit::Refuted })
     }
 }
 
@@ -56,5 +89,6 @@ fn summary(verdict: &Verdict, problem: &Problem) -> Vec<(&'static str, String)> 
         ),
         ("upper bound", upper.flatten()),
     ];
-    lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect()
+    let lines = lines.into_iter().filter_map(|(label, value)| Some((label, value?)));
+    lines.chain(print::gap_lines(verdict.fractional_bound, verdict.integrality_gap)).collect()
 }

@@ -93,5 +93,10 @@ pub(super) fn read_within(instance: &str, options: &ReadOptions, run: &Run) -> R
     } else {
         formats::read(instance.as_ref(), options, run)?
     };
-    formats::asked(problem, options, run)
+    let problem = formats::asked(problem, options, run)?;
+    let Some(list) = &options.random_quadratic else { return Ok(problem) };
+    if options.costs.is_some() {
+        return Err(Error::Setting("--random-quadratic would replace --costs".into()));
+    }
+    generate::with_random_costs(problem, list, run)
 }

@@ -5,20 +5,21 @@ use std::path::{Path, PathBuf};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use strum::VariantNames;
 
-use super::auto::goes_on_with_matrix;
+use super::auto::{bytes_for, goes_on_with_matrix};
 use super::input::read_within;
 use super::plan::Plan;
 use super::report::{Findings, Report, Status};
 use super::settings::{Settings, thread_count};
 use super::size::estimated_nonzeros;
 use super::start::Start;
+use crate::certify::FractionalCover;
 use crate::device::{self, Cpu, Device, DeviceChoice, Timed, Workload};
 use crate::files;
 use crate::formats::{ReadOptions, read_selection};
 use crate::method::{Board, Context, Journal, repair_and_prune};
-use crate::model::{Budget, Error, Kind, Problem, Result, Run, StandardForm, Task};
+use crate::model::{Budget, Error, Kind, Problem, Result, Run, StandardForm, Task, check_memory};
 use crate::tree::{Branching, Options, Outcome, ProofLog};
-use crate::upper::{axis, general};
+use crate::upper::{axis, fractional, general};
 
 /// One run under one clock, so that a time limit can include reading.
 pub struct Job {
@@ -42,13 +43,23 @@ impl Job {
         Self::on(Budget::start(settings.time_limit), settings)
     }
 
-    pub(super) fn on(budget: Budget, settings: &Settings) -> Result<Self> {
+    /// Only checks them.
+    pub(crate) fn check(settings: &Settings) -> Result<()> {
+        Self::parsed(settings).map(drop)
+    }
+
+    fn parsed(settings: &Settings) -> Result<(Plan, Branching)> {
         settings.validate()?;
         let plan = Plan::new(settings)?;
         let branching = settings.branching.parse().map_err(|_| {
             let (name, choices) = (&settings.branching, Branching::VARIANTS.join(", "));
             Error::Setting(format!("unknown branching rule `{name}`; choose {choices}"))
         })?;
+        Ok((plan, branching))
+    }
+
+    pub(super) fn on(budget: Budget, settings: &Settings) -> Result<Self> {
+        let (plan, branching) = Self::parsed(settings)?;
         let pool = thread_pool(settings.threads)?;
         let run = Run::new(budget, settings.interrupt.clone(), settings.seed);
         let journal = Journal::new(run.clone(), settings.observer.clone());
@@ -95,6 +106,31 @@ impl Job {
             _ = self.journal.phase("open", || opening.join());
             problem
         })
+    }
+
+    /// For outputs, which wait for a reader no longer than the run lasts.
+    pub(crate) fn run(&self) -> Run {
+        self.run.clone()
+    }
+
+    /// A fractional cover near the optimum of the LP, in a share of any time limit.
+    pub(crate) fn fractional_cover(&self, problem: &Problem) -> Result<Option<FractionalCover>> {
+        const SHARE: f64 = 0.3;
+        if !problem.is_plain_cover() {
+            return Err(Error::Setting(
+                "an integrality gap is only for plain covers with linear costs".into(),
+            ));
+        }
+        let work = || {
+            let problem = &*problem.as_matrix()?;
+            if problem.uncoverable_rows().next().is_some() {
+                return Ok(None);
+            }
+            let (board, cpu) = (Board::new(problem), Cpu::detect());
+            let x = fractional::cover(&Context::new(&board, &cpu, self.run.share(SHARE)))?;
+            Ok(FractionalCover::near(problem, &x))
+        };
+        self.pool.install(|| self.journal.phase("lower", work))
     }
 
     /// What a run on `problem` asks of its device, or one on any with so many `nonzeros`.
@@ -210,6 +246,7 @@ impl Job {
             let form = StandardForm::of(given);
             let problem = &*form.problem;
             self.plan.check_scope(problem)?;
+            check_memory(&given.source.name, "any result", bytes_for("result", problem))?;
             let Settings { device: choice, claims_gpu, seed, .. } = self.settings;
             let open = || device::open(choice, (problem, workload), claims_gpu);
             let device = if choice.may_open_gpu(workload) {
@@ -264,6 +301,7 @@ impl Job {
                         .for_each(|solution| board.offer_cover(solution)),
                 }
             }
+            report.warnings.extend(self.journal.memory_warnings());
             // The user who wants no other cover is to hear of their own, whatever it wastes.
             let own = start.filter(|_| !self.plan.wants_cover() && outcome.nodes == 0);
             let mut findings = Findings::of(board, &form, outcome);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::report::{Report, Tree};
 use super::start::Start;
-use crate::certify::Certificate;
+use crate::certify::{Argument, Certificate, FractionalCover, integrality_gap};
 use crate::files::Output;
 use crate::formats::{CoverFormat, tables};
 use crate::model::{Col, Error, Problem, Result, check_memory};
@@ -31,6 +31,18 @@ impl Report {
             Err(cause) => self.warnings.push(format!("the report has no multipliers: {cause}")),
         }
         self
+    }
+
+    /// Adds what a fractional `cover` of `problem` proves.
+    pub(crate) fn add_fractional_cover(
+        &mut self,
+        problem: &Problem,
+        cover: FractionalCover,
+    ) -> Result<()> {
+        let cost = cover.cost(&*problem.as_matrix()?).expect("it was checked when it was made");
+        (self.fractional_bound, self.fractional_cover) = (Some(cost), Some(cover));
+        self.integrality_gap = integrality_gap(self.lower_bound, cost);
+        Ok(())
     }
 
     /// What a later run can begin from, on this instance or on one with more columns.
@@ -122,15 +134,18 @@ impl Report {
     }
 
     pub(crate) fn certificate_to(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
-        let certificate = Certificate {
+        let mut certificate = Certificate {
             lower_bound: Some(self.lower_bound),
             relaxation_bound: Some(self.relaxation_bound),
             upper_bound: self.upper_bound,
             uncoverable_row: problem.uncoverable_rows().next().map(|row| row.0),
             cover: self.cover.as_deref().map(Cow::Borrowed),
             argument: self.argument.as_ref().map(Cow::Borrowed),
+            fractional_cover: self.fractional_cover.as_ref().map(Cow::Borrowed),
             ..Certificate::new(problem, self.compact.as_deref(), self.all_multipliers())
         };
+        certificate.version =
+            certificate.version.max(self.argument.as_ref().map_or(1, Argument::version));
         match &self.tree {
             Tree::Unneeded => certificate.write(out, None),
             Tree::Proven(log) => {

@@ -3,7 +3,7 @@
 use super::auto::{self, Goal, NAMED_BOUND_SHARE, NAMED_ROOT_SHARE};
 use super::settings::Settings;
 use crate::method::{Context, Method, Step};
-use crate::model::{Error, Parameters, Problem, Result, Task};
+use crate::model::{Error, Parameters, Problem, Result, Task, check_memory};
 use crate::tree::{Options, Outcome};
 use crate::{lower, quadratic, upper};
 
@@ -179,5 +179,8 @@ fn run_named(method: &Method, step: &Step, side: Side, context: &Context) -> Res
     if !context.has_time_for(&[Task::Load, Task::Pass]) {
         return Ok(());
     }
+    let (instance, bytes) =
+        (&context.problem.source.name, auto::bytes_for(method.name, context.problem));
+    check_memory(instance, method.name, bytes)?;
     context.board.stage(method.name, side.name(), || step(context))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::certify::{Argument, Bounds, Compact};
+use crate::certify::{Argument, Bounds, Compact, FractionalCover};
 use crate::method::{Board, Journal, Proof};
 use crate::model::{Col, Kind, Problem, Progress, StandardForm, counted};
 use crate::tree::{Outcome, ProofLog};
@@ -63,6 +63,14 @@ pub struct Report {
     pub ratio: Option<f64>,
     /// `(upper - lower) / upper`, and 0 if both are zero.
     pub gap: Option<f64>,
+    /// Under `--integrality-gap`, the cost of a fractional cover. The LP is no more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fractional_bound: Option<f64>,
+    /// The lower bound over that. The optimum over the LP is no less.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub integrality_gap: Option<f64>,
+    #[serde(skip)]
+    pub(super) fractional_cover: Option<FractionalCover>,
     /// The first of [`Self::uncoverable_rows`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub uncoverable_row: Option<String>,

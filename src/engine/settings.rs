@@ -30,7 +30,7 @@ pub struct Settings {
     /// Where the iterations run.
     #[serde(serialize_with = "write_device", deserialize_with = "read_device")]
     pub device: DeviceChoice,
-    /// How many threads to use. By default, one for each core.
+    /// How many threads to use. By default, and in place of over twice as many, one for each core.
     pub threads: Option<usize>,
     /// The seed of every random choice.
     pub seed: u64,
@@ -108,15 +108,17 @@ impl fmt::Debug for Settings {
     }
 }
 
-/// How many threads this setting stands for.
+/// How many threads this setting stands for. Far more than there are cores would only wait for each
+/// other, but a few more let a small machine repeat another's run.
 pub(super) fn thread_count(threads: Option<usize>) -> Result<usize> {
     const MAX: usize = 1024;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
     match threads {
-        Some(threads @ 1..=MAX) => Ok(threads),
+        Some(threads @ 1..=MAX) => Ok(if threads > (2 * cores).max(4) { cores } else { threads }),
         Some(threads) => {
             Err(Error::Setting(format!("threads must be between 1 and {MAX}, not {threads}")))
         }
-        None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
+        None => Ok(cores),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::generate::{is_spec, spec_parameters};
+use crate::generate::{grid_points, is_spec, spec_parameters};
 
 /// About how many nonzeros `instance` has. Only the choice of threads and GPU depends on it.
 pub(crate) fn estimated_nonzeros(instance: &str) -> f64 {
@@ -16,10 +16,8 @@ pub(crate) fn estimated_nonzeros(instance: &str) -> f64 {
     let parse = |text: &str| text.replace('_', "").parse().unwrap_or(0.0_f64);
     let number = |name| parse(text(name));
     match instance.split(':').next() {
-        Some("grid") => {
-            let sides = text("n").split('x').map(parse).cycle().take(number("axes") as usize);
-            number("axes") * (number("points") + number("p") * sides.product::<f64>())
-        }
+        Some("grid") => number("axes") * grid_points(instance).map_or(0.0, |[points, _]| points),
+        Some("cyclic") => number("axes") * number("n").powf(number("axes")) / 4.0,
         Some("random") => number("rows") * number("columns") * number("density"),
         Some("facility") if number("radius") == 0.0 => 10.0 * number("demands"),
         Some("facility") => {

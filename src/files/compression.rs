@@ -7,9 +7,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use flate2::bufread::GzDecoder;
 
+use crate::model::memory;
+
 pub(super) const BUFFER: usize = 1 << 16;
 
-/// A file may expand to this many bytes, and beyond them to [`MAX_RATIO`] times its size.
+/// A file may expand to this many bytes, or to a 64th of the memory if that is less, and beyond
+/// that to [`MAX_RATIO`] times its size.
 const FREE_EXPANSION: u64 = 1 << 30;
 const MAX_RATIO: u64 = 200;
 
@@ -52,7 +55,11 @@ impl Compression {
                 let stream = liblzma::stream::Stream::new_stream_decoder(FREE_EXPANSION, flags)?;
                 Box::new(liblzma::bufread::XzDecoder::new_stream(packed, stream))
             }
-            Self::Zstd => Box::new(zstd::Decoder::with_buffer(packed)?),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(packed)?;
+                decoder.window_log_max((memory::limit() / 2).ilog2().clamp(10, 31))?;
+                Box::new(decoder)
+            }
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
         })
     }
@@ -164,13 +171,22 @@ struct Guarded {
 impl Read for Guarded {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.decoder.read(buffer).map_err(|cause| {
-            let message = format!("the compressed data is damaged or cut short ({cause})");
-            io::Error::new(cause.kind(), message)
+            // The decoders tell a window that is too large from damage only in words.
+            let is_large = cause.to_string().to_lowercase().contains("memory");
+            let what = if is_large {
+                "needs too much memory to unpack"
+            } else {
+                "is damaged or cut short"
+            };
+            io::Error::new(cause.kind(), format!("the compressed data {what} ({cause})"))
         })?;
         self.unpacked += count as u64;
-        if self.unpacked > FREE_EXPANSION.max(MAX_RATIO * self.packed.load(Ordering::Relaxed)) {
+        let free = || FREE_EXPANSION.min(memory::limit() / 64);
+        if self.unpacked > MAX_RATIO * self.packed.load(Ordering::Relaxed) && self.unpacked > free()
+        {
             return Err(io::Error::other(format!(
-                "it expands beyond 1 GiB and {MAX_RATIO} times its size; if that is right, unpack it first"
+                "it expands beyond {} MB of memory and {MAX_RATIO} times its size; if that is right, unpack it first",
+                free() / 1_000_000
             )));
         }
         Ok(count)

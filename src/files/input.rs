@@ -71,7 +71,7 @@ pub(crate) fn read_whole(path: &Path, snapshot: Option<&Snapshot>, run: &Run) ->
             }
         }
         run.check_while_reading(&place)?;
-        check_memory(&place, WHAT, ROOM * content.len() as f64)?;
+        check_memory(&place, WHAT, (ROOM - 1.0) * content.len() as f64)?;
     }
 }
 

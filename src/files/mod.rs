@@ -4,6 +4,7 @@ mod compression;
 mod input;
 mod output;
 mod snapshot;
+mod stream;
 mod watch;
 
 pub(crate) use compression::{plain_name, rehearse};

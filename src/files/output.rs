@@ -9,13 +9,16 @@ use same_file::Handle;
 
 use super::compression::{self, Compression};
 use super::input::{self, is_standard_stream};
-use crate::model::{Error, Result};
+use super::stream::Stream;
+use crate::model::{Error, Result, Run};
 
 /// A place that was writable before the work began. Nothing exists there until [`Self::write`].
 pub(crate) struct Output {
     place: String,
     target: Target,
     compression: Option<Compression>,
+    /// Once it must end, a stream that nothing reads is given up.
+    run: Run,
 }
 
 enum Target {
@@ -31,7 +34,12 @@ impl Output {
     pub(crate) fn create(path: &Path, keep: &[&Path]) -> Result<Self> {
         if is_standard_stream(path) {
             let place = "standard output".into();
-            return Ok(Self { place, target: Target::Stdout, compression: None });
+            return Ok(Self {
+                place,
+                target: Target::Stdout,
+                compression: None,
+                run: Run::unlimited(),
+            });
         }
         let place = path.display().to_string();
         let target = Target::at(path).map_err(|cause| unwritable(&place, &cause))?;
@@ -41,7 +49,8 @@ impl Output {
             let kept = input::place(kept);
             return Err(Error::input(place, format!("writing here would overwrite {kept}")));
         }
-        let output = Self { place, target, compression: Compression::of_name(path) };
+        let output =
+            Self { place, target, compression: Compression::of_name(path), run: Run::unlimited() };
         output.check_holds_no_records()?;
         Ok(output)
     }
@@ -64,6 +73,10 @@ impl Output {
         Ok(())
     }
 
+    pub(crate) fn within(self, run: Run) -> Self {
+        Self { run, ..self }
+    }
+
     pub(crate) fn is_stdout(&self) -> bool {
         matches!(self.target, Target::Stdout)
     }
@@ -80,7 +93,7 @@ impl Output {
         let written = match &self.target {
             Target::Stdout => fill(&mut io::stdout().lock()),
             Target::Stream(path) => {
-                OpenOptions::new().append(true).open(path).and_then(|mut out| fill(&mut out))
+                Stream::open(path.clone(), &self.run).and_then(|mut out| fill(&mut out))
             }
             Target::File(path) => replace(path, fill),
         };

@@ -55,5 +55,6 @@ pub(crate) use read::parse;
 pub(crate) use read::read;
 pub(crate) use selection::read_selection;
 pub(crate) use table::text_cell;
+pub(crate) use table::{guarded, unguarded};
 use tokens::Tokens;
 pub(crate) use write::Writer;

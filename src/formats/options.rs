@@ -59,6 +59,9 @@ pub struct ReadOptions {
     /// A table of the rows' demands and weights, by name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rows: Option<PathBuf>,
+    /// Replace the costs by Pandey and Punnen's, with these parameters of a `quadratic:` spec.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub random_quadratic: Option<String>,
     /// What to read in place of the files at these paths. A sweep has hashed these bytes.
     #[serde(skip)]
     pub(crate) snapshots: BTreeMap<PathBuf, Snapshot>,

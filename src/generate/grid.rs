@@ -16,7 +16,7 @@ const STRIDE: usize = 1 << 16;
 const SMALLEST_SKIPPING_P: f64 = 1e-9;
 
 /// The number of cells along each axis.
-pub(super) struct Shape(Vec<u64>);
+pub(super) struct Shape(pub(super) Vec<u64>);
 
 impl FromStr for Shape {
     type Err = String;
@@ -56,13 +56,41 @@ impl Shape {
     fn volume(&self) -> f64 {
         self.0.iter().map(|&side| side as f64).product()
     }
+
+    /// The mean number of cells on a line, over the lines of all axes.
+    fn line_length(&self) -> f64 {
+        if self.0.iter().all(|&side| side == self.0[0]) {
+            return self.0[0] as f64;
+        }
+        self.0.len() as f64 / self.0.iter().map(|&side| 1.0 / side as f64).sum::<f64>()
+    }
+}
+
+/// See [`super::grid_points`].
+pub(super) fn expected_points(list: &str) -> Option<[f64; 2]> {
+    let (shape, list) = list.split_once(',')?;
+    let (shape, mut parameters) = (shape.parse::<Shape>().ok()?, Parameters::parse("", list).ok()?);
+    let (cells, length) = (shape.volume(), shape.line_length());
+    let points = parameters.take("points").ok()?.map(|Count(points)| points as f64 / cells);
+    let per_line = parameters.take::<f64>("per-line").ok()?.map(|points| points / length);
+    let p = parameters.take("p").ok()?.or(points).or(per_line)?;
+    Some([p * cells, format!("{:.9e}", p * length).parse().ok()?])
 }
 
 pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
     let (shape, list) = list.split_once(',').unwrap_or((list, ""));
     let mut parameters = Parameters::parse(spec, list)?;
     let shape: Shape = shape.parse().map_err(|cause: String| parameters.error(cause))?;
-    let (p, points) = (parameters.take("p")?, parameters.take("points")?);
+    let (mut p, points) = (parameters.take("p")?, parameters.take("points")?);
+    if let Some(per_line) = parameters.take::<f64>("per-line")? {
+        let length = shape.line_length();
+        if p.replace(Probability(per_line / length)).is_some()
+            || !(0.0..=length).contains(&per_line)
+        {
+            return Err(parameters
+                .error(format!("`per-line` takes the place of `p`, and is from 0 to {length}")));
+        }
+    }
     let costs = Interval::costs(&mut parameters)?;
     let mut stream = Stream::seeded(&mut parameters)?;
     parameters.finish()?;
@@ -75,7 +103,7 @@ pub(super) fn generate(spec: &str, list: &str, run: &Run) -> Result<Problem> {
             None => of_cells(grid.each_with_probability(p, &mut stream)?),
         },
         (None, Some(Count(points))) => of_cells(grid.exactly(points, &mut stream)?),
-        _ => return Err(Error::input(spec, "give either `p=` or `points=`")),
+        _ => return Err(Error::input(spec, "give either `p=` or `points=`, or `per-line=`")),
     };
     let Some(costs) = costs else { return Ok(problem) };
     let costs = stream.whole_numbers(costs, problem.column_count());

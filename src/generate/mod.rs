@@ -3,6 +3,7 @@
 //! A spec names the same instance for ever. So generators draw only from [`Stream`], and the order
 //! of their draws must never change.
 
+mod cyclic;
 mod disks;
 mod facility;
 mod greedy_trap;
@@ -15,6 +16,7 @@ mod successes;
 mod tests;
 mod values;
 
+pub(crate) use quadratic::with_random_costs;
 use stream::Stream;
 
 use crate::model::{Error, Problem, Result, Run};
@@ -24,6 +26,7 @@ type Generator = fn(spec: &str, list: &str, run: &Run) -> Result<Problem>;
 
 const GENERATORS: &[(&str, Generator)] = &[
     ("grid", grid::generate),
+    ("cyclic", cyclic::generate),
     ("greedy-trap", greedy_trap::generate),
     ("random", random::generate),
     ("disks", disks::generate),
@@ -64,4 +67,9 @@ pub(crate) fn spec_parameters(spec: &str) -> Vec<(String, String)> {
         }
     }
     parameters
+}
+
+/// How many points the spec of a `grid` expects, and how many of them on a line.
+pub(crate) fn grid_points(spec: &str) -> Option<[f64; 2]> {
+    grid::expected_points(spec.strip_prefix("grid:")?)
 }

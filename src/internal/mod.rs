@@ -5,7 +5,9 @@ pub mod kernels;
 
 pub use crate::cli::main;
 pub use crate::engine::Job;
-pub use crate::experiment::sweep::{Request, Sweep, Task, describe_panic, files_of, run_on_worker};
+pub use crate::experiment::sweep::{
+    Record, Request, Sweep, Task, describe_panic, files_of, run_on_worker,
+};
 use crate::model::Result;
 
 /// Does `work` on threads of its own, since rayon's global ones do not survive a fork.

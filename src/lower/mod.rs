@@ -22,6 +22,7 @@ mod tests;
 
 pub(crate) use convergence::TOLERANCE;
 pub(crate) use cuts::cut_node;
+pub(crate) use lift::PROJECT as LIFT_PROJECT;
 pub(crate) use lp::{LpBound, lp_bound, polishes_on_device};
 pub(crate) use pricing::is_wide;
 pub(crate) use prover::Rounder;

@@ -87,7 +87,8 @@ fn strengthen_core(prover: &Prover, pool: Pool) -> Result<f64> {
         return Ok(bound);
     }
     let (count, known) = (count.min(2 * undecided), board.rounded_up(board.lower()));
-    Ok(lift::lift(prover, pool, count, (Solver::Pdhg, u32::MAX), known)?.max(bound))
+    let columns = lift::most_promising(&pool, count);
+    Ok(lift::lift(prover, pool, (columns, 0), (Solver::Pdhg, u32::MAX), known)?.max(bound))
 }
 
 /// Leaves out the columns that no better cover has, all but about `width` of the others, and what

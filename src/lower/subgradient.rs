@@ -5,16 +5,21 @@ use rand::RngExt;
 use super::ascent::{BLOCK, raise_bound};
 use crate::device::Schedule;
 use crate::method::{Context, Method, Scope};
-use crate::model::{Parameters, Problem, Result, Run};
+use crate::model::{Error, Parameters, Problem, Result, Run};
 
 pub(super) const METHOD: Method = Method {
     name: "subgradient",
     summary: "Akter's subgradient method. Near the LP on dense grids, far from it with costs",
-    parameters: Recipe::PARAMETERS,
+    parameters: &[
+        Recipe::PARAMETERS[0],
+        Recipe::PARAMETERS[1],
+        Recipe::PARAMETERS[2],
+        ("start=Y:Y:...", "the first multiplier of each row; otherwise they are random"),
+    ],
     scope: Scope::COVERS,
     configure: |parameters| {
-        let recipe = Recipe::configured(parameters)?;
-        Ok(Box::new(move |context| ascend(context, recipe)))
+        let (recipe, start) = (Recipe::configured(parameters)?, parameters.point("start")?);
+        Ok(Box::new(move |context| ascend(context, recipe, start.clone())))
     },
 };
 
@@ -63,8 +68,12 @@ pub(crate) fn random_start(problem: &Problem, run: &Run) -> Vec<f64> {
     problem.rows().keys().map(|row| f64::from(rng.random::<f32>()) * ceiling(row)).collect()
 }
 
-fn ascend(context: &Context, recipe: Recipe) -> Result<()> {
-    let start = random_start(context.problem, &context.run);
+fn ascend(context: &Context, recipe: Recipe, start: Option<Vec<f64>>) -> Result<()> {
+    let start = start.unwrap_or_else(|| random_start(context.problem, &context.run));
+    let (given, rows) = (start.len(), context.problem.row_count());
+    if given != rows {
+        return Err(Error::Setting(format!("`start` has {given} multipliers for {rows} rows")));
+    }
     let mut ascent = context.matrix()?.subgradient(&start, recipe.schedule(context.problem))?;
     drop(start);
     raise_bound(context, &mut *ascent, (recipe.iterations, BLOCK), |_| Some(BLOCK))

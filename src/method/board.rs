@@ -147,6 +147,11 @@ impl<'a> Board<'a> {
         journal.phase(phase, work)
     }
 
+    /// Notes that there was too little memory for a `stage`.
+    pub(crate) fn leave_out(&self, stage: &'static str) {
+        self.journal().iter().for_each(|journal| journal.leave_out(stage));
+    }
+
     /// Names the `method` that the next improvements come from.
     pub(crate) fn credit(&self, method: &'static str) {
         self.journal().iter().for_each(|journal| journal.amend(|now| now.method = method));

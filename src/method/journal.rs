@@ -1,6 +1,6 @@
 //! The record of a run: how its bounds moved, and where its time went.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::model::{Budget, Progress, Run};
@@ -14,6 +14,8 @@ struct Entries {
     now: Progress,
     history: Vec<Progress>,
     phases: BTreeMap<&'static str, f64>,
+    /// The stages that there was too little memory for.
+    left_out: BTreeSet<&'static str>,
 }
 
 pub(crate) struct Journal {
@@ -73,6 +75,20 @@ impl Journal {
         let (result, time) = self.budget().measure(work);
         *self.entries().phases.entry(name).or_default() += time.as_secs_f64();
         result
+    }
+
+    pub(super) fn leave_out(&self, stage: &'static str) {
+        self.entries().left_out.insert(stage);
+    }
+
+    /// What a lack of memory has cost the run.
+    pub(crate) fn memory_warnings(&self) -> impl Iterator<Item = String> {
+        let stages = Vec::from_iter(self.entries().left_out.iter().copied()).join(", ");
+        let left_out =
+            (!stages.is_empty()).then(|| format!("there was too little memory for: {stages}"));
+        let stopped =
+            self.run.is_out_of_memory().then(|| "the run ended early for lack of memory".into());
+        left_out.into_iter().chain(stopped)
     }
 
     pub(crate) fn phases(&self) -> BTreeMap<&'static str, f64> {

@@ -75,6 +75,16 @@ impl<'a> Parameters<'a> {
         }
     }
 
+    /// The value of `key`, which is a list of numbers that are not negative.
+    pub(crate) fn point(&mut self, key: &'static str) -> Result<Option<Vec<f64>>> {
+        match self.take::<List<f64>>(key)? {
+            Some(List(values)) if !values.iter().all(|value| (0.0..=1e30).contains(value)) => {
+                Err(self.error(format!("`{key}` must have numbers from 0 to 1e30")))
+            }
+            given => Ok(given.map(|List(values)| values)),
+        }
+    }
+
     pub(crate) fn error(&self, cause: impl Into<String>) -> Error {
         Error::input(self.place, cause)
     }
@@ -84,5 +94,21 @@ impl<'a> Parameters<'a> {
         let Some((key, _)) = self.unread.first() else { return Ok(()) };
         let known = if self.asked.is_empty() { "none".into() } else { self.asked.join(", ") };
         Err(self.error(format!("unknown parameter `{key}`; it takes {known}")))
+    }
+}
+
+/// Values with colons between them, since commas part parameters.
+#[derive(Clone, Debug)]
+pub(crate) struct List<T>(pub(crate) Vec<T>);
+
+impl<T: FromStr> FromStr for List<T> {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let values = text.split(':').map(|value| value.trim().parse().ok());
+        values
+            .collect::<Option<_>>()
+            .map(Self)
+            .ok_or("expected numbers with colons between, as in 0:1:3")
     }
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use rand::SeedableRng;
 use serde::Serialize;
 
+use super::memory::Watch;
 use super::{Budget, Error, Result, Task};
 
 /// The random number generator of the search methods.
@@ -20,6 +21,11 @@ impl Interrupt {
     /// Asks every run that holds this switch to stop.
     pub fn trigger(&self) {
         self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// For a signal handler to set.
+    pub(crate) fn flag(&self) -> Arc<AtomicBool> {
+        self.0.clone()
     }
 
     /// Whether [`Self::trigger`] was called.
@@ -59,6 +65,7 @@ pub(crate) struct Run {
     end: Duration,
     margin: Duration,
     interrupt: Interrupt,
+    memory: Arc<Watch>,
     seed: u64,
     iterations: Arc<AtomicU64>,
 }
@@ -66,7 +73,8 @@ pub(crate) struct Run {
 impl Run {
     pub(crate) fn new(budget: Budget, interrupt: Interrupt, seed: u64) -> Self {
         let (budget, end, margin) = (Arc::new(budget), Duration::MAX, Duration::ZERO);
-        Self { budget, end, margin, interrupt, seed, iterations: Arc::default() }
+        let memory = Arc::new(Watch::new());
+        Self { budget, end, margin, interrupt, memory, seed, iterations: Arc::default() }
     }
 
     /// A run that starts now and that nothing stops.
@@ -138,7 +146,12 @@ impl Run {
         if is_late {
             self.budget.note_run_out();
         }
-        is_late || self.is_interrupted()
+        is_late || self.is_interrupted() || self.memory.look()
+    }
+
+    /// Whether it has had to stop for that.
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.memory.has_run_out()
     }
 
     /// For reading and generating, which have no partial result: an error once the run must end.
@@ -147,6 +160,9 @@ impl Run {
         const GRACE: Duration = Duration::from_millis(100);
         if self.is_interrupted() {
             return Err(Error::Interrupted);
+        }
+        if self.memory.look() {
+            return Err(Error::Limit(format!("{place}: the memory ran out while reading it")));
         }
         let is_late = |limit| self.budget.elapsed().saturating_sub(limit) > GRACE;
         if self.budget.limit().is_some_and(is_late) {

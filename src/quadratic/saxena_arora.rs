@@ -3,22 +3,31 @@
 
 use crate::certify::cover_cost;
 use crate::method::{Context, Method, Scope};
-use crate::model::{Col, Id, Problem, Result, Run};
+use crate::model::{Col, Error, Id, Problem, Result, Run};
 use crate::upper::simplex::{self, Outcome, Vertex};
 
 pub(super) const METHOD: Method = Method {
     name: "saxena-arora",
     summary: "Solves the LP of the gradient until a vertex repeats. No guarantee, even if convex",
-    parameters: &[("iterations=100", "the most LPs before it rounds")],
+    parameters: &[
+        ("iterations=100", "the most LPs before it rounds"),
+        ("start=X:X:...", "the first fraction of each column; otherwise 1"),
+    ],
     scope: Scope {
         description: "covers, partitions and packings with quadratic costs",
         test: |problem| problem.quadratic().is_some(),
     },
     configure: |parameters| {
         let iterations = parameters.count("iterations")?.unwrap_or(ITERATIONS);
+        let start = parameters.point("start")?;
         Ok(Box::new(move |context| {
             let Context { problem, board, run, .. } = context;
-            let start = vec![1.0; problem.column_count()];
+            let columns = problem.column_count();
+            let start = start.clone().unwrap_or_else(|| vec![1.0; columns]);
+            if start.len() != columns {
+                let cause = format!("`start` has {} fractions for {columns} columns", start.len());
+                return Err(Error::Setting(cause));
+            }
             if let Some(solution) = linearise(problem, start, iterations, run)? {
                 board.offer_cover(solution);
             }

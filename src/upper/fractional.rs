@@ -15,7 +15,7 @@ const ITERATIONS: u32 = 50_000;
 
 /// Fractions that sum to at least 1 on each row: an optimal vertex of a small instance, and PDHG's
 /// point otherwise. They are far from optimal if the run stops the method early.
-pub(super) fn cover(context: &Context) -> Result<Vec<f64>> {
+pub(crate) fn cover(context: &Context) -> Result<Vec<f64>> {
     let (problem, run) = (context.problem, &context.run.uncounted());
     if problem.row_count() <= SIMPLEX_ROWS && problem.nonzero_count() <= SIMPLEX_NONZEROS {
         let x = match simplex::solve(problem, problem.costs(), f64::INFINITY, run)? {

@@ -2,12 +2,13 @@
 
 mod all_lines;
 pub(crate) mod axis;
-mod fractional;
+pub(crate) mod fractional;
 pub(crate) mod general;
 pub(crate) mod greedy;
 mod iterative_rounding;
 mod lagrangean_greedy;
 mod lagrangean_rounding;
+mod lift_rounding;
 pub(crate) mod local_search;
 mod lovasz;
 mod lp_rounding;
@@ -32,6 +33,7 @@ pub(crate) const METHODS: &[crate::method::Method] = &[
     axis::METHOD,
     all_lines::METHOD,
     lp_rounding::METHOD,
+    lift_rounding::METHOD,
     lovasz::METHOD,
     matching::METHOD,
     max_sum::METHOD,

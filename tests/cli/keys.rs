@@ -11,14 +11,16 @@ fn costing(optimum: u32) -> String {
     format!("1 1\n{optimum}\n1 1\n")
 }
 
-/// The sweep of the folder's `a.scp`, planned but not begun.
-fn planned(folder: &Folder) -> Sweep {
+/// The sweep of the folder's `a.scp`, planned but not begun, and the optima that its file has.
+fn planned(folder: &Folder) -> (Sweep, Vec<Value>) {
     let [instance, output] = ["a.scp", "runs.jsonl"].map(|name| folder.0.path().join(name));
     let request = json!({
         "instances": [instance], "output": output, "lower": [], "upper": [], "devices": [],
         "solve": false, "settings": {}, "reading": {},
     });
-    Sweep::open(&from_value(request).unwrap(), &Interrupt::default()).unwrap()
+    let mut optima = Vec::new();
+    let resumed = |_, record| optima.push(json!(record)["upper_bound"].clone());
+    (Sweep::open(&from_value(request).unwrap(), &Interrupt::default(), resumed).unwrap(), optima)
 }
 
 /// The values of a column in the folder's `runs.jsonl`.
@@ -27,25 +29,23 @@ fn column(folder: &Folder, name: &str) -> Vec<Value> {
     folder.read("runs.jsonl").lines().map(value).collect()
 }
 
-fn optima(sweep: &Sweep) -> Vec<f64> {
-    sweep.records().map(|record| json!(record)["upper_bound"].as_f64().unwrap()).collect()
-}
-
 #[test]
 fn a_file_that_is_replaced_before_its_turn_is_stored_as_what_was_solved() {
     let folder = Folder::with(&[("a.scp", &costing(1))]);
-    let mut sweep = planned(&folder);
+    let (mut sweep, mut optima) = planned(&folder);
     folder.write("a.scp", costing(2));
-    sweep.run(&Interrupt::default(), |_| {}).unwrap();
-    assert_eq!([optima(&sweep), optima(&planned(&folder))], [[2.0], [2.0]]);
+    sweep
+        .run(&Interrupt::default(), |_, record| optima.push(json!(record)["upper_bound"].clone()))
+        .unwrap();
+    assert_eq!([optima, planned(&folder).1], [[2.0], [2.0]]);
     folder.write("a.scp", costing(1));
-    assert_eq!(planned(&folder).pending().count(), 1);
+    assert_eq!(planned(&folder).0.pending().count(), 1);
 }
 
 #[test]
 fn a_worker_solves_the_planned_bytes_or_asks_for_them() {
     let folder = Folder::with(&[("a.scp", &costing(1))]);
-    let task = planned(&folder).pending().next().unwrap().clone();
+    let task = planned(&folder).0.pending().next().unwrap();
     let work = |sent| {
         let record = json!(run_on_worker(&task, sent, &Interrupt::default()).unwrap()?);
         Some([record["upper_bound"].clone(), record["key"].clone()])

@@ -24,7 +24,7 @@ fn what_cannot_fit_in_memory_is_refused() {
     capped("info /dev/zero").assert_fails("only zero bytes");
     // Frames follow one another, so 100 kB of them hold 2 GB.
     folder.write("bomb", zstd::encode_all(&b"1,2\n".repeat(1 << 18)[..], 1).unwrap().repeat(2000));
-    capped("info bomb").assert_fails("GB of memory");
+    capped("info bomb").assert_fails("MB of memory");
 }
 
 #[test]

@@ -2,6 +2,9 @@
 
 mod bitmaps;
 mod certificates;
+#[cfg(target_os = "linux")]
+mod clusters;
+mod experiments;
 mod instances;
 mod keys;
 mod limits;

@@ -66,7 +66,7 @@ fn an_interrupted_write_leaves_nothing() {
 
 #[test]
 fn signals_at_once_are_one_request_and_only_a_later_one_ends_the_process() {
-    for (pause, is_written) in [("0.05", true), ("3", false)] {
+    for (pause, is_written) in [("0.05", true), ("1.2", false)] {
         // Nothing reads this cover's pipe yet, so the run cannot end between the signals.
         let folder = Folder::with(&[]);
         folder.shell("mkfifo cover").text(0);

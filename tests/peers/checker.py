@@ -208,6 +208,10 @@ def all_derived(cuts, rows):
     return known
 
 
+def literal(column, is_taken):
+    return [([column], 1)] if is_taken else [([], 1), ([column], -1)]
+
+
 def cuts_bound(costs, rows, certificate):
     """What the argument `cuts` proves of a cover."""
     argument, most = certificate["argument"]["cuts"], inf
@@ -243,6 +247,8 @@ def cuts_bound(costs, rows, certificate):
     subtract(zip(range(len(known)), argument["multipliers"], strict=True), ([], 1))
     known += [bound for j in range(len(costs)) for bound in [({j: 1}, 0), ({j: -1}, -1)]]
     for own in argument.get("products", []):
-        subtract(own.get("with", []), ([own["column"]], 1))
-        subtract(own.get("without", []), ([], 1), ([own["column"]], -1))
+        given = literal(*own["given"]) if "given" in own else [([], 1)]
+        for side in ["with", "without"]:
+            both = product(literal(own["column"], side == "with"), given)
+            subtract(own.get(side, []), *((a + b, u * v) for (a, u), (b, v) in both))
     return min(most, sum(min(0, value) if term else value for term, value in polynomial.items()))

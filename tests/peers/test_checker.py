@@ -44,9 +44,9 @@ def test_trees(tightcover, tmp_path, seed):
 def test_a_tree_with_presolve_and_cuts(tightcover, tmp_path):
     rng = Random(1)
     costs = [Fraction(rng.randint(10, 20)) for _ in range(200)]
-    rows = [sorted(rng.sample(range(200), 2)) for _ in range(640)]
+    rows = [sorted(rng.sample(range(200), 2)) for _ in range(680)]
     lines = [f"2 {a + 1} {b + 1}" for a, b in rows]
-    (path := tmp_path / "graph.scp").write_text("\n".join(["640 200", *map(str, costs), *lines]))
+    (path := tmp_path / "graph.scp").write_text("\n".join(["680 200", *map(str, costs), *lines]))
     _, proof = proven(tightcover, tmp_path, "solve", path, "--threads", 1)
     steps = proof["tree"]
     assert proof["version"] == 2 and {"presolve", "cuts"} <= set().union(*steps)
@@ -71,13 +71,18 @@ def orlib(tightcover, spec):
 
 
 GRID = "grid:7^3,p=0.45,seed=2"
+CYCLIC = "cyclic:5^3,set=1:4,form=differences"
 SHORT = "random:rows=60,columns=18,density=0.04,seed=2"
 WEIGHTED = "random:rows=80,columns=150,density=0.04,costs=5..9,seed=2"
 
 
 @pytest.mark.parametrize(
     ("spec", "method"),
-    [*product([GRID, SHORT, WEIGHTED], ["odd-cycle", "lift-project"]), (SHORT, "decomposition")],
+    [
+        *product([GRID, SHORT, WEIGHTED], ["odd-cycle", "lift-project"]),
+        (SHORT, "decomposition"),
+        (CYCLIC, "lift-project:level=2,columns=4"),
+    ],
 )
 def test_cuts(tightcover, tmp_path, spec, method):
     report, proof = proven(

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::allowance::Allowance;
 pub(crate) use self::core::Core;
-pub(crate) use self::cuts::{Cuts, Product, relaxed_value};
+pub(crate) use self::cuts::{Cuts, Literal, Product, relaxed_value};
 pub(crate) use self::derivation::{Derivation, Deriver, Rounding};
 pub(crate) use self::diagram::Diagram;
 pub(crate) use self::state_space::{Knapsack, StateSpace};
@@ -46,6 +46,12 @@ impl Argument {
             Self::Cuts(argument) => argument.bound(problem, multipliers),
             Self::StateSpace(argument) => argument.bound(problem, multipliers),
         }
+    }
+
+    /// The first version of the certificate that can hold it.
+    pub(crate) fn version(&self) -> u32 {
+        let Self::Cuts(Cuts { products, .. }) = self else { return 1 };
+        if products.iter().any(|product| product.given.is_some()) { 2 } else { 1 }
     }
 
     /// About how long its text is.

@@ -114,7 +114,12 @@ fn no_argument_proves_more_than_the_optimum() {
             chosen.into_iter().map(|index| (index, rng.random::<f64>() / 4.0)).collect()
         };
         let products = (some(inner.column_count(), 0.2, rng).into_iter())
-            .map(|column| Product { column, with: factors(rng), without: factors(rng) })
+            .map(|column| Product {
+                column,
+                given: rng.random_bool(0.5).then(|| (rng.random_range(0..=column), rng.random())),
+                with: factors(rng),
+                without: factors(rng),
+            })
             .collect();
         let multipliers = sparse(system.len(), rng);
         let weights = (0..rows).map(|_| rng.random_range(0..9)).collect();

@@ -24,10 +24,10 @@ use self::others::{
 pub(super) use self::pipeline::Goal;
 use self::pipeline::{Pipeline, Stage};
 pub(super) use self::thresholds::{
-    NAMED_BOUND_SHARE, NAMED_ROOT_SHARE, expected_iterations, goes_on_with_matrix,
+    NAMED_BOUND_SHARE, NAMED_ROOT_SHARE, bytes_for, expected_iterations, goes_on_with_matrix,
 };
 use crate::method::{Context, Scope};
-use crate::model::{Kind, Problem, Result};
+use crate::model::{Kind, Problem, Result, memory};
 use crate::tree::{Options, Outcome};
 
 /// The LP has a second turn, since it may have run out of time, or the covers have narrowed the gap
@@ -98,11 +98,17 @@ pub(super) fn run(
     let mut pipeline = Pipeline::new(context, goal, &presolved, options, outcome);
     for stage in stages(board.problem(), goal) {
         // A board that is closed allows for rounding, which a tree does not.
-        if pipeline.whole.run.is_interrupted() || (board.is_closed() && goal != Goal::Tree) {
+        let (run, is_closed) = (&pipeline.whole.run, board.is_closed() && goal != Goal::Tree);
+        if run.is_interrupted() || run.is_out_of_memory() || is_closed {
             break;
         }
-        if (stage.applies)(&pipeline) {
+        if !(stage.applies)(&pipeline) {
+            continue;
+        }
+        if memory::has_room_for(thresholds::bytes_for(stage.name, pipeline.rest.problem)) {
             board.stage(stage.name, stage.phase, || (stage.run)(&mut pipeline))?;
+        } else {
+            board.leave_out(stage.name);
         }
     }
     Ok(())

@@ -181,3 +181,19 @@ pub(super) fn may_be_narrow(problem: &Problem) -> bool {
 /// The longest proof of a quadratic tree, in bytes: where `solve` was asked for one, and in `bound`,
 /// whose certificate is to stay handy.
 pub(super) const LONGEST_PROOFS: (usize, usize) = (6 << 30, 96 << 20);
+
+/// About how much memory the stage of this `name` takes at once, with room for the result after it.
+/// What grows by degrees is watched instead.
+pub(in crate::engine) fn bytes_for(name: &str, problem: &Problem) -> f64 {
+    let threads = rayon::current_num_threads() as f64;
+    let lists = (problem.row_count() + problem.column_count()) as f64;
+    let (for_each_entry, for_each_list) = match name {
+        _ if problem.bitmap().is_some() => return 64.0 * problem.column_count() as f64,
+        "result" | "axis" => (0.0, 16.0),
+        "local search" | "more covers" | "annealing" => (16.0, 30.0 + 50.0 * threads),
+        "cuts" => (60.0, 100.0),
+        "tree" | "tree search" => (10.0 + 20.0 * threads, 50.0 + 300.0 * threads),
+        _ => (10.0, 36.0),
+    };
+    for_each_entry * (problem.size() as f64 - lists) + for_each_list * lists
+}

@@ -16,7 +16,7 @@ use self::whole::WholeRun;
 use super::sweep::{Archive, Record, Request, check_is_no_stream};
 use crate::engine;
 use crate::formats::ReadOptions;
-use crate::model::{Error, Problem, Result};
+use crate::model::{Error, Problem, Result, check_memory};
 
 /// What to time.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -58,6 +58,7 @@ impl Comparison {
             Work::Whole(_) => Archive::open(&request, &description, &WholeRun::default()),
         }?;
         if let Work::Iterations(iterations) = work {
+            check_memory("speedup", "measuring the bandwidth", 5.5e8)?;
             Contender::measure_bandwidths(&mut contenders)?;
             // A GPU compiles a kernel at its first use, which must not count as loading. If it
             // fails at that, it will again, and a note will say so.

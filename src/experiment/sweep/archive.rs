@@ -1,6 +1,8 @@
 //! The instances and the file of a sweep, for an experiment with records of its own.
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -15,6 +17,8 @@ use crate::model::{Error, Interrupt, Result};
 pub(crate) struct Archive {
     pub(crate) instances: Vec<String>,
     store: Option<Store>,
+    /// Those that the file had, by key.
+    stored: HashMap<String, Record>,
     /// All that the records of an instance depend on, but for itself.
     setting: String,
 }
@@ -27,13 +31,13 @@ impl Archive {
         blank: &impl Serialize,
     ) -> Result<Self> {
         let columns = Record::of(blank, "").columns();
-        let open = |path| Store::open(path, columns, Vec::new(), Vec::new());
-        let (instances, store) =
-            (request.instances()?, request.output.as_deref().map(open).transpose()?);
+        let (instances, mut stored) =
+            (request.instances()?.into_iter().map(String::from).collect(), HashMap::new());
+        let mut found = |record: Record| drop(stored.insert(record.key().to_owned(), record));
+        let open = |path| Store::open(path, columns, Arc::default(), &mut found);
+        let store = request.output.as_deref().map(open).transpose()?;
         let is_of_sweep = |record: &Record| !record.text("lower_method").is_empty();
-        if let Some((path, store)) = request.output.as_ref().zip(store.as_ref())
-            && store.records.values().any(is_of_sweep)
-        {
+        if let Some(path) = request.output.as_ref().filter(|_| stored.values().any(is_of_sweep)) {
             return Err(Error::input(
                 path.to_string_lossy(),
                 "this file has the records of a sweep",
@@ -43,7 +47,7 @@ impl Archive {
         let others = request.reading.paths().filter(|_| store.is_some());
         let others: String = others.map(checksum).collect::<Result<_>>()?;
         let setting = [description, &reading, &others, VERSION].join("\n");
-        Ok(Self { instances, store, setting })
+        Ok(Self { instances, store, stored, setting })
     }
 
     /// The `count` records of `instance` if the file has them all. Otherwise those that `measure`
@@ -57,7 +61,7 @@ impl Archive {
         let content =
             is_hashed.then(|| checksum(instance.as_ref())).transpose()?.unwrap_or_default();
         let key = |number: usize| key(&[instance, &content, &self.setting, &number.to_string()]);
-        let stored = |number| self.store.as_ref()?.records.get(&key(number)).cloned();
+        let stored = |number| self.stored.get(&key(number)).cloned();
         if let Some(records) = (0..count).map(stored).collect() {
             return Ok(records);
         }

@@ -1,17 +1,20 @@
 //! Brace expansion as in bash, and with decimal ranges: `{a,b}`, `{1..25}`, `{0.1..0.5..0.1}`.
 
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, memory};
 
 /// The most words that a pattern may stand for, and the most runs of a sweep.
 pub(super) const MAX_WORDS: usize = 1_000_000;
+/// The most bytes that those words may have.
+const MAX_BYTES: usize = 200 * MAX_WORDS;
 const MAX_BRACES: usize = 100;
 
 /// The words that `pattern` stands for. The last brace varies fastest.
 pub(super) fn expand(pattern: &str) -> Result<Vec<String>> {
+    let place = || if pattern.len() > 200 { format!("{pattern:.200}...") } else { pattern.into() };
     if pattern.matches('{').count() > MAX_BRACES {
-        return Err(Error::input(pattern, format!("there are more than {MAX_BRACES} braces")));
+        return Err(Error::input(place(), format!("there are more than {MAX_BRACES} braces")));
     }
-    words(pattern).map_err(|cause| Error::input(pattern, cause))
+    words(pattern).map_err(|cause| Error::input(place(), cause))
 }
 
 fn words(pattern: &str) -> Result<Vec<String>, String> {
@@ -21,21 +24,33 @@ fn words(pattern: &str) -> Result<Vec<String>, String> {
     }
     let Some(rest) = rest.strip_prefix('{') else { return Ok(vec![head.into()]) };
     let (items, tail) = split_group(rest).ok_or("a `{` is never closed")?;
-    let mut middles = Vec::new();
+    let length = |words: &[String]| words.iter().map(String::len).sum::<usize>();
+    let (mut middles, mut bytes) = (Vec::new(), 0);
     for item in &items {
         let is_range = items.len() == 1 && item.contains("..") && !item.contains('{');
-        middles.extend(if is_range { range(item)? } else { words(item.trim())? });
-        check_count(middles.len())?;
+        let own = if is_range { range(item)? } else { words(item.trim())? };
+        bytes += length(&own);
+        middles.extend(own);
+        check_size(middles.len(), bytes)?;
     }
     let tails = words(tail)?;
-    check_count(middles.len().saturating_mul(tails.len()))?;
+    let count = middles.len().saturating_mul(tails.len());
+    check_size(
+        count,
+        count
+            .saturating_mul(head.len())
+            .saturating_add(bytes * tails.len() + length(&tails) * middles.len()),
+    )?;
     let pairs = middles.iter().flat_map(|middle| tails.iter().map(move |tail| (middle, tail)));
     Ok(pairs.map(|(middle, tail)| format!("{head}{middle}{tail}")).collect())
 }
 
-fn check_count(count: usize) -> Result<(), String> {
+fn check_size(count: usize, bytes: usize) -> Result<(), String> {
     if count > MAX_WORDS {
         return Err(format!("it stands for more than {MAX_WORDS} values"));
+    }
+    if bytes > MAX_BYTES || !memory::has_room_for((bytes + 100 * count) as f64) {
+        return Err(format!("its {count} values would take too much memory"));
     }
     Ok(())
 }
@@ -77,9 +92,10 @@ fn range(text: &str) -> Result<Vec<String>, String> {
         _ => return Err(malformed()),
     };
     let count = (last - first).abs() / step + 1;
-    check_count(count.try_into().unwrap_or(usize::MAX))?;
     let padded = parts[..2].iter().filter(|part| places == 0 && part.starts_with('0'));
     let width = padded.map(|part| part.len()).max().unwrap_or(0).max(places + 1);
+    let size = usize::try_from(count).unwrap_or(usize::MAX);
+    check_size(size, size.saturating_mul(width))?;
     let spell = |value: i128| {
         let digits = value.abs().to_string();
         let digits = "0".repeat(width.saturating_sub(digits.len())) + &digits;

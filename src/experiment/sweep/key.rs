@@ -15,6 +15,21 @@ pub(super) fn key(parts: &[&str]) -> String {
     letters(Sha256::digest(parts.join("\n")))
 }
 
+/// A key in as many bytes as it has letters, and no more.
+pub(super) fn packed(key: &str) -> [u8; KEY_LENGTH] {
+    key.as_bytes().try_into().unwrap_or_default()
+}
+
+/// Whether the file at `path` is named after a key.
+pub(super) fn is_kept_file(path: &str) -> bool {
+    let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
+    name.split_once('.').is_some_and(|(key, _)| is_key(key))
+}
+
+pub(super) fn is_key(text: &str) -> bool {
+    text.len() == KEY_LENGTH && text.bytes().all(|byte| byte.is_ascii_lowercase())
+}
+
 /// The hash of `content`. Empty if it cannot be read.
 pub(super) fn checksum(mut content: impl Read, interrupt: &Interrupt) -> Result<String> {
     let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);

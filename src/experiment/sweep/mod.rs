@@ -1,62 +1,90 @@
 //! Many instances, one record each. The command and Python's `sweep` are both built on [`Sweep`].
 
+mod apart;
 mod archive;
 mod braces;
+mod kept;
 mod key;
 mod options;
 mod record;
 mod request;
+mod runs;
 mod store;
 mod summary;
 mod task;
 mod worker;
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Mutex;
+use std::cell::LazyCell;
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
+pub(crate) use apart::serve;
 pub(crate) use archive::Archive;
+pub(crate) use kept::verify_sweep;
 pub(crate) use key::check_is_no_stream;
+use key::packed;
 pub use record::Record;
 pub use request::Request;
 pub(crate) use request::Shard;
+use runs::Runs;
 use store::Store;
-pub(crate) use summary::{Group, summarize};
+pub(crate) use summary::{CHOICES, Figure, Summary};
 pub use task::Task;
 pub use worker::{describe_panic, files_of, run_on_worker};
 
 use crate::device::{Cuda, DeviceChoice};
 use crate::engine::thread_pool;
+use crate::generate::spec_parameters;
 use crate::model::{Error, Interrupt, Result};
 
-/// The runs that were asked for, and the records of those that are done.
+/// The runs that were asked for, and which of them are done. It holds no record: each is handed
+/// over once, with the number of its run.
 pub struct Sweep {
-    tasks: Vec<Task>,
+    runs: Arc<Runs>,
     store: Option<Store>,
-    /// By the key of the task. That of a record differs if a file changed before its turn came.
-    done: HashMap<String, Record>,
+    is_done: Vec<bool>,
     others: usize,
+    program: Vec<OsString>,
 }
 
 impl Sweep {
-    /// Lists the runs, and finds those that the file already has.
+    /// Lists the runs, and hands those that the file already has to `resumed`.
     ///
     /// # Errors
     ///
     /// If a setting or a brace is invalid, or the file is unwritable or not that of a sweep.
-    pub fn open(request: &Request, interrupt: &Interrupt) -> Result<Self> {
-        let (instances, variants) = (request.instances()?, request.variants()?);
-        let tasks = request.tasks(&instances, &variants, interrupt)?;
-        let open = |path| Store::open(path, record::columns(&tasks), instances, variants);
+    pub fn open(
+        request: &Request,
+        interrupt: &Interrupt,
+        mut resumed: impl FnMut(usize, Record),
+    ) -> Result<Self> {
+        let runs = Arc::new(Runs::new(request, interrupt)?);
+        let numbers = LazyCell::new(|| {
+            HashMap::<_, _>::from_iter(
+                (0..runs.len()).map(|own| (packed(&runs.task(own).key()), own as u32)),
+            )
+        });
+        let (mut is_done, mut others) = (vec![false; runs.len()], 0);
+        let mut found = |record: Record| match numbers.get(&packed(record.key())) {
+            Some(&number) => {
+                is_done[number as usize] = true;
+                resumed(number as usize, record);
+            }
+            None => others += 1,
+        };
+        let open =
+            |path| Store::open(path, record::columns(runs.instances()), runs.clone(), &mut found);
         let store = request.output.as_deref().map(open).transpose()?;
-        let mut stored = store.as_ref().map(|store| store.records.clone()).unwrap_or_default();
-        let done = tasks.iter().filter_map(|task| stored.remove_entry(&task.key())).collect();
-        Ok(Self { tasks, store, done, others: stored.len() })
+        drop(numbers);
+        Ok(Self { runs, store, is_done, others, program: request.program.clone() })
     }
 
     /// How many runs there are, done or not.
     #[must_use]
     pub fn total(&self) -> usize {
-        self.tasks.len()
+        self.runs.len()
     }
 
     /// How many records the file had that belong to other instances, settings or versions.
@@ -73,68 +101,77 @@ impl Sweep {
     /// The names of the columns, in order.
     #[must_use]
     pub fn columns(&self) -> Vec<String> {
-        record::columns(&self.tasks)
+        record::columns(self.runs.instances())
+    }
+
+    /// Whether any spec has this `parameter`.
+    pub(crate) fn has_parameter(&self, parameter: &str) -> bool {
+        self.runs.instances().flat_map(spec_parameters).any(|(name, _)| name == parameter)
     }
 
     /// The runs that have no record yet.
-    pub fn pending(&self) -> impl Iterator<Item = &Task> {
-        self.tasks.iter().filter(|task| !self.done.contains_key(&task.key()))
+    pub fn pending(&self) -> impl Iterator<Item = Task> {
+        (0..self.total())
+            .filter(|&number| !self.is_done[number])
+            .map(|number| self.runs.task(number))
     }
 
-    /// The records of this sweep alone, in the order in which the runs were asked for.
-    pub fn records(&self) -> impl Iterator<Item = &Record> {
-        self.tasks.iter().filter_map(|task| self.done.get(&task.key()))
-    }
-
-    /// Keeps the record of the pending `task`. The file gets none of a device's fault, so resuming
-    /// tries again.
+    /// Notes that `task` is done, and stores its `record`. The file gets none of a device's fault,
+    /// so resuming tries again.
     ///
     /// # Errors
     ///
     /// If the file cannot be written.
-    pub fn add(&mut self, task: &Task, mut record: Record) -> Result<()> {
+    pub fn add(&mut self, task: &Task, record: &mut Record) -> Result<()> {
+        self.is_done[task.number] = true;
         let is_lasting = !record.take_transience();
-        let written =
-            self.store.as_mut().filter(|_| is_lasting).map_or(Ok(()), |store| store.add(&record));
-        self.done.insert(task.key(), record);
-        written
-    }
-
-    /// Notes that `task` was lost with its worker. The file gets no record, so resuming tries again.
-    pub fn lose(&mut self, task: &Task, cause: String) {
-        self.done.insert(task.key(), Record::new(task, &task.key(), Err(cause)));
+        self.store.as_mut().filter(|_| is_lasting).map_or(Ok(()), |store| store.add(record))
     }
 
     /// Does the pending runs on this machine: the small ones side by side, then the large ones in
-    /// turn. `finished` is told of each new record.
+    /// turn. `finished` is handed each new record.
     ///
     /// # Errors
     ///
     /// If a device is unavailable, or the file cannot be written, which also triggers `interrupt`.
     #[allow(clippy::missing_panics_doc, reason = "no holder of its locks panics")]
-    pub fn run(&mut self, interrupt: &Interrupt, finished: impl Fn(&Record) + Sync) -> Result<()> {
-        let (large, small): (Vec<_>, Vec<_>) = self.pending().cloned().partition(Task::runs_alone);
-        let devices: BTreeSet<&str> = large.iter().map(|task| task.device.as_str()).collect();
-        for device in devices {
-            if let DeviceChoice::Cuda(ordinal) = worker::claimed(device)? {
+    pub fn run(
+        &mut self,
+        interrupt: &Interrupt,
+        finished: impl FnMut(usize, Record) + Send,
+    ) -> Result<()> {
+        let (runs, program) = (self.runs.clone(), self.program.clone());
+        for (first, Task { device, .. }) in runs.variants.iter().enumerate() {
+            if self.is_done.iter().skip(first).step_by(runs.variants.len()).any(|is_done| !is_done)
+                && let DeviceChoice::Cuda(ordinal) = worker::claimed(device)?
+            {
                 let unusable = |why| Error::Device(format!("cannot use {device}: {why}"));
                 Cuda::open(ordinal).map_err(unusable)?;
             }
         }
-        let threads = self.tasks.first().and_then(|task| task.options.settings.threads);
-        let (pool, sweep) = (thread_pool(threads)?, Mutex::new(self));
-        let work_through = |queue: &Mutex<std::slice::Iter<Task>>| {
-            let next = || queue.lock().expect("no holder panics").next();
-            while let Some(task) = next().filter(|_| !interrupt.is_triggered()) {
-                let Ok(record) = worker::run_here(task, interrupt) else { break };
-                finished(&record);
-                let added = sweep.lock().expect("no holder panics").add(task, record);
+        let pool = thread_pool(runs.variants[0].options.settings.threads)?;
+        let (was_done, shared) = (self.is_done.clone(), Mutex::new((self, finished)));
+        let work_through = |next: &AtomicUsize, alone: bool| {
+            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let numbers =
+                numbers.take_while(|&number| number < runs.len() && !interrupt.is_triggered());
+            let tasks = numbers.filter(|&number| !was_done[number]).map(|number| runs.task(number));
+            for task in tasks.filter(|task| task.runs_alone() == alone) {
+                let side_by_side = if alone { 1 } else { pool.current_num_threads() };
+                let record = apart::run_if_risky(&task, side_by_side, &program, interrupt);
+                let Ok(mut record) = record.unwrap_or_else(|| worker::run_here(&task, interrupt))
+                else {
+                    break;
+                };
+                let (sweep, finished) = &mut *shared.lock().expect("no holder panics");
+                let added = sweep.add(&task, &mut record);
+                finished(task.number, record);
                 added.inspect_err(|_| interrupt.trigger())?;
             }
             Ok(())
         };
-        let queue = Mutex::new(small.iter());
-        pool.broadcast(|_| work_through(&queue)).into_iter().collect::<Result<()>>()?;
-        work_through(&Mutex::new(large.iter()))
+        let next = AtomicUsize::new(0);
+        pool.broadcast(|_| work_through(&next, false)).into_iter().collect::<Result<()>>()?;
+        work_through(&AtomicUsize::new(0), true)
     }
 }

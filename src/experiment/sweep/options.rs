@@ -1,4 +1,6 @@
-//! What all runs of a sweep share, and the words for it that records and keys hold.
+//! What runs of a sweep share, and the words for it that records and keys hold.
+
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -19,6 +21,12 @@ pub(super) struct Options {
     /// What differs from the default, such as `solve=true time_limit=5.0`. Stored keys are hashes
     /// of it, so the same options must always give the same text.
     pub(super) description: String,
+    /// The same as flags of a single run, but for the threads.
+    pub(super) flags: Vec<String>,
+    /// Whether each run has the machine to itself, since numbers of threads are compared.
+    pub(super) is_alone: bool,
+    /// Where each run's cover and certificate go.
+    pub(super) keep: Option<PathBuf>,
     /// The version and the working folder of the process that planned the sweep.
     pub(super) version: String,
     pub(super) folder: String,
@@ -46,17 +54,34 @@ impl Options {
             Some((name, value))
         });
         let solving = solve.then(|| ("solve".into(), true.into()));
-        let words = (solving.into_iter().chain(changed).chain(fields(reading)?))
+        let changed = Vec::from_iter(changed.chain(fields(reading)?));
+        let flags = changed.iter().filter_map(|(name, value)| flag(name, value)).collect();
+        let words = (solving.into_iter().chain(changed))
             .map(|(name, value)| format!("{name}={value}").replace('"', ""));
         Ok(Self {
             solve,
             settings,
             reading: reading.clone(),
             description: Vec::from_iter(words).join(" "),
+            flags,
+            is_alone: false,
+            keep: None,
             version: VERSION.into(),
             folder: std::env::current_dir().unwrap_or_default().to_string_lossy().into(),
         })
     }
+}
+
+fn flag(name: &str, value: &Value) -> Option<String> {
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+    let value = match value {
+        _ if name == "threads" => return None,
+        _ if name == "prove" => return Some("--certificate=certificate.json.zst".into()),
+        Value::Bool(_) => String::new(),
+        Value::Array(items) => format!("={}", Vec::from_iter(items.iter().map(plain)).join(",")),
+        _ => format!("={}", plain(value)),
+    };
+    Some(format!("--{}{value}", name.replace('_', "-")))
 }
 
 /// The fields of a struct, in their order.

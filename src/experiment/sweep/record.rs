@@ -1,6 +1,7 @@
 //! What a sweep keeps of one run. docs/sweeps.md describes the columns, which are a stored format.
 
 use std::sync::LazyLock;
+use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
@@ -10,7 +11,8 @@ use super::options::VERSION;
 use super::task::Task;
 use crate::device::{Cpu, Cuda, DeviceChoice};
 use crate::engine::Report;
-use crate::generate::spec_parameters;
+use crate::formats::{guarded, unguarded};
+use crate::generate::{grid_points, spec_parameters};
 
 /// The version of the format. Columns may be added without raising it.
 const SCHEMA: u64 = 1;
@@ -37,6 +39,13 @@ const COLUMNS: &[(&str, Type)] = &[
     ("gap", Type::Number),
     ("seconds", Type::Number),
     ("read_seconds", Type::Number),
+    ("open_seconds", Type::Number),
+    ("presolve_seconds", Type::Number),
+    ("lower_seconds", Type::Number),
+    ("upper_seconds", Type::Number),
+    ("strengthen_seconds", Type::Number),
+    ("tree_seconds", Type::Number),
+    ("certify_seconds", Type::Number),
     ("device_seconds", Type::Number),
     ("iterations", Type::Number),
     ("nodes", Type::Number),
@@ -46,6 +55,7 @@ const COLUMNS: &[(&str, Type)] = &[
     ("rows", Type::Number),
     ("columns", Type::Number),
     ("nonzeros", Type::Number),
+    ("points_a_line", Type::Number),
     ("device_choice", Type::Text),
     ("device", Type::Text),
     ("hardware", Type::Text),
@@ -54,6 +64,8 @@ const COLUMNS: &[(&str, Type)] = &[
     ("settings", Type::Text),
     ("error", Type::Text),
     ("warnings", Type::Text),
+    ("date", Type::Text),
+    ("command", Type::Text),
     ("version", Type::Text),
     ("schema", Type::Number),
     ("key", Type::Text),
@@ -64,24 +76,40 @@ const COLUMNS: &[(&str, Type)] = &[
 pub struct Record(Map<String, Value>);
 
 impl Record {
-    /// From the report of `task`, or the message of its failure.
-    pub(super) fn new(task: &Task, key: &str, outcome: Result<Report, String>) -> Self {
+    /// From the `report` of `task`, whose instance may have points and lines.
+    pub(super) fn new(task: &Task, mut report: Report, has_lines: bool) -> Self {
+        report.history.clear();
+        let mut found = json!(report);
+        for phase in COLUMNS.iter().filter_map(|(name, _)| name.strip_suffix("_seconds")) {
+            let seconds = report.phases.get(phase).copied().unwrap_or(0.0);
+            let cell = &mut found[format!("{phase}_seconds")];
+            *cell = cell.as_f64().unwrap_or(seconds).into();
+        }
+        let expected = grid_points(&task.instance.name).map(|[_, on_a_line]| on_a_line);
+        let mean = has_lines.then(|| report.nonzeros as f64 / report.columns as f64);
+        found["points_a_line"] = json!(expected.or(mean));
+        found["hardware"] = json!(hardware(&report.device));
+        found["warnings"] = json!(report.warnings.join("; "));
+        Self::with(task, &found, Some(report.threads))
+    }
+
+    /// That of a `task` which failed for this `cause`.
+    #[must_use]
+    pub fn failed(task: &Task, cause: impl Into<Value>) -> Self {
+        Self::with(task, &json!({ "status": "error", "error": cause.into() }), None)
+    }
+
+    fn with(task: &Task, found: &Value, threads: Option<usize>) -> Self {
         let asked = json!({
             "device_choice": task.device,
             "run_seed": task.options.settings.seed,
             "settings": task.options.description,
+            "date": humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+            "command": task.command(threads),
             "version": task.options.version,
             "schema": SCHEMA,
-            "key": key,
+            "key": task.key(),
         });
-        let mut found = json!({ "status": "error", "error": outcome.as_ref().err() });
-        if let Ok(mut report) = outcome {
-            report.history.clear();
-            found = json!(report);
-            found["read_seconds"] = json!(report.phases.get("read"));
-            found["hardware"] = json!(hardware(&report.device));
-            found["warnings"] = json!(report.warnings.join("; "));
-        }
         let Self(mut record) = Self::head(&task.instance.name, task);
         for &(name, _) in COLUMNS {
             let value = asked.get(name).unwrap_or(&found[name]);
@@ -129,7 +157,7 @@ impl Record {
     pub(super) fn from_cells<'a>(cells: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let is_text = |name| name == "instance" || COLUMNS.contains(&(name, Type::Text));
         let value = |name, cell| if is_text(name) { line(cell) } else { number_or_text(cell) };
-        Self(cells.map(|(name, cell)| (name.into(), value(name, cell))).collect())
+        Self(cells.map(|(name, cell)| (name.into(), value(name, unguarded(cell)))).collect())
     }
 
     /// Refuses what is no record of a format that this version knows.
@@ -156,7 +184,15 @@ impl Record {
         self.0.get(column)?.as_f64()
     }
 
-    /// The value in a column, as CSV has it.
+    /// The value in a column as CSV has it, where text must not pass for a formula.
+    pub(crate) fn csv_cell(&self, column: &str) -> String {
+        self.0
+            .get(column)
+            .and_then(Value::as_str)
+            .map_or_else(|| self.cell(column), |text| guarded(text).into())
+    }
+
+    /// The value in a column, as text.
     pub(crate) fn cell(&self, column: &str) -> String {
         match self.0.get(column) {
             Some(Value::Number(number)) => number.to_string(),
@@ -165,10 +201,10 @@ impl Record {
     }
 }
 
-/// The columns of the records of `tasks`, in order.
-pub(super) fn columns(tasks: &[Task]) -> Vec<String> {
+/// The columns of the records of `instances`, in order.
+pub(super) fn columns<'a>(instances: impl Iterator<Item = &'a str>) -> Vec<String> {
     let mut names = vec![String::from("instance")];
-    for (name, _) in tasks.iter().flat_map(|task| parameters(&task.instance.name)) {
+    for (name, _) in instances.flat_map(parameters) {
         if !names.contains(&name) {
             names.push(name);
         }
@@ -180,7 +216,8 @@ pub(super) fn columns(tasks: &[Task]) -> Vec<String> {
 /// The parameters of a spec, but for those such as `rows` that the report has too.
 fn parameters(instance: &str) -> impl Iterator<Item = (String, Value)> {
     let is_new = |name: &str| {
-        let is_word = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        let is_word =
+            !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
         is_word && name != "instance" && COLUMNS.iter().all(|&(column, _)| column != name)
     };
     let parameters = spec_parameters(instance).into_iter().filter(move |(name, _)| is_new(name));

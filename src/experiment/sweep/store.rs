@@ -4,13 +4,15 @@
 //! and no record is written twice. A kill can leave only the last line unfinished, and the next
 //! access removes that. Any other line that is no record is the user's: the file is refused, and kept.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::key::KEY_LENGTH;
+use super::key::{KEY_LENGTH, packed};
 use super::record::Record;
+use super::runs::Runs;
 use super::task::Task;
 use crate::files;
 use crate::model::{Error, Result};
@@ -21,16 +23,32 @@ pub(super) struct Store {
     path: PathBuf,
     /// The columns that a CSV file must have. `None` for JSON Lines.
     needed: Option<Vec<String>>,
-    /// Those of the sweep in all its shards, and the runs that it has for each.
-    instances: Vec<String>,
-    variants: Vec<Task>,
+    runs: Arc<Runs>,
     /// The first line of a CSV file, and its cells.
     header: (Vec<u8>, Vec<String>),
     /// How many bytes and lines have been read.
     seen: (u64, u64),
-    /// Every record in the file, by key.
-    pub(super) records: HashMap<String, Record>,
+    /// Those of the records in the file.
+    keys: HashSet<[u8; KEY_LENGTH]>,
     pub(super) removed_line: Option<String>,
+}
+
+/// Is handed each record that is read, unless an earlier one had its key.
+pub(super) type Found<'a> = &'a mut dyn FnMut(Record);
+
+/// Hands over every record of the file at `path`, which is left as it is.
+pub(super) fn read_records(path: &Path, found: Found) -> Result<()> {
+    let mut store = Store::new(path, Vec::new(), Arc::default())?;
+    let lines = BufReader::new(File::open(path).map_err(|cause| store.io(cause))?).split(b'\n');
+    for (number, line) in (1..).zip(lines) {
+        let line = line.map_err(|cause| store.io(cause))?;
+        let record = store
+            .parse(&line)
+            .map_err(|cause| Error::at_line(path.to_string_lossy(), number, cause))?;
+        record.into_iter().for_each(&mut *found);
+        store.seen.0 += 1;
+    }
+    Ok(())
 }
 
 impl Store {
@@ -38,9 +56,15 @@ impl Store {
     pub(super) fn open(
         path: &Path,
         columns: Vec<String>,
-        instances: Vec<String>,
-        variants: Vec<Task>,
+        runs: Arc<Runs>,
+        found: Found,
     ) -> Result<Self> {
+        let mut store = Self::new(path, columns, runs)?;
+        store.catch_up(found)?;
+        Ok(store)
+    }
+
+    fn new(path: &Path, columns: Vec<String>, runs: Arc<Runs>) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let needed = match extension.to_str() {
             Some("csv") => Some(columns),
@@ -50,44 +74,44 @@ impl Store {
                 return Err(Error::input(path.to_string_lossy(), cause));
             }
         };
-        let (header, seen, records, removed_line) = Default::default();
-        let mut store = Self {
-            path: path.into(),
-            needed,
-            instances,
-            variants,
-            header,
-            seen,
-            records,
-            removed_line,
-        };
-        store.catch_up()?;
-        Ok(store)
+        let (header, seen, keys, removed_line) = Default::default();
+        Ok(Self { path: path.into(), needed, runs, header, seen, keys, removed_line })
     }
 
     /// Appends `record`, unless the file has one with its key.
     pub(super) fn add(&mut self, record: &Record) -> Result<()> {
-        let mut file = self.catch_up()?;
-        if self.widen(&file)? {
-            drop(file);
-            file = self.catch_up()?;
+        let mut file = self.catch_up(&mut drop)?;
+        if self.lacks_columns() {
+            self.widen(file)?;
+            file = self.catch_up(&mut drop)?;
         }
-        if self.records.contains_key(record.key()) {
+        if !self.keys.insert(packed(record.key())) {
             return Ok(());
         }
         let line = match self.needed {
-            Some(_) => csv_line(self.header.1.iter().map(|column| record.cell(column))),
+            Some(_) => csv_line(self.header.1.iter().map(|column| record.csv_cell(column))),
             None => format!("{}\n", serde_json::json!(record)).into(),
         };
         self.append(&file, &line)
     }
 
     /// Locks the file, reads what is new in it, and leaves it ready for another line.
-    fn catch_up(&mut self) -> Result<File> {
+    fn catch_up(&mut self, found: Found) -> Result<File> {
         let file = locked(&self.path).map_err(|cause| self.io(cause))?;
-        let new = self.unseen(&file).map_err(|cause| self.io(cause))?;
-        for line in new.split_inclusive(|&byte| byte == b'\n') {
-            match (self.take(line), line.ends_with(b"\n")) {
+        let (mut new, mut is_last) = (self.unseen(&file).map_err(|cause| self.io(cause))?, false);
+        while !is_last {
+            let line = &mut Vec::new();
+            if new.read_until(b'\n', line).map_err(|cause| self.io(cause))? == 0 {
+                break;
+            }
+            is_last = !line.ends_with(b"\n");
+            let taken = self.parse(line).map(|record| {
+                record
+                    .filter(|own| self.keys.insert(packed(own.key())))
+                    .into_iter()
+                    .for_each(&mut *found);
+            });
+            match (taken, !is_last) {
                 (Ok(()), true) => self.seen = (self.seen.0 + line.len() as u64, self.seen.1 + 1),
                 (Ok(()), false) => {
                     self.seen.0 += line.len() as u64;
@@ -114,7 +138,7 @@ impl Store {
     }
 
     /// The bytes after those already read, or all of them if the file was replaced meanwhile.
-    fn unseen(&mut self, mut file: &File) -> io::Result<Vec<u8>> {
+    fn unseen<'a>(&mut self, mut file: &'a File) -> io::Result<BufReader<&'a File>> {
         let mut bytes = Vec::new();
         if self.needed.is_some() {
             BufReader::new(file).read_until(b'\n', &mut bytes)?;
@@ -122,23 +146,21 @@ impl Store {
         if bytes != self.header.0 || file.metadata()?.len() < self.seen.0 {
             self.seen = (0, 0);
         }
-        bytes.clear();
         file.seek(SeekFrom::Start(self.seen.0))?;
-        file.read_to_end(&mut bytes)?;
-        Ok(bytes)
+        Ok(BufReader::new(file))
     }
 
-    /// Takes in the next line of the file.
-    fn take(&mut self, line: &[u8]) -> Result<(), String> {
+    /// The record on the next line of the file, unless that is blank or the header.
+    fn parse(&mut self, line: &[u8]) -> Result<Option<Record>, String> {
         let record = if self.needed.is_some() && self.seen.0 == 0 {
             let names = cells(line);
             if !["schema", "key"].iter().all(|column| names.iter().any(|name| name == column)) {
                 return Err(FOREIGN.into());
             }
             self.header = (line.into(), names);
-            return Ok(());
+            return Ok(None);
         } else if line.trim_ascii().is_empty() {
-            return Ok(());
+            return Ok(None);
         } else if self.needed.is_some() {
             let (names, cells) = (&self.header.1, cells(line));
             if cells.len() != names.len() {
@@ -148,9 +170,7 @@ impl Store {
         } else {
             serde_json::from_slice(line).map_err(|_| "this is not a record of a sweep")?
         };
-        let record = record.checked()?;
-        self.records.insert(record.key().into(), record);
-        Ok(())
+        record.checked().map(Some)
     }
 
     /// Whether `line`, which is the last and is not valid, begins as this sweep would write it and
@@ -165,8 +185,8 @@ impl Store {
             }
             None => serde_json::from_slice::<Record>(line).is_err_and(|error| error.is_eof()),
         };
-        let mut starts = (self.instances.iter())
-            .flat_map(|name| self.variants.iter().map(|variant| self.start(name, variant)));
+        let mut starts = (self.runs.names.iter())
+            .flat_map(|name| self.runs.variants.iter().map(|variant| self.start(name, variant)));
         is_cut_short && starts.any(|start| line.starts_with(&start) || start.starts_with(line))
     }
 
@@ -178,7 +198,7 @@ impl Store {
             return format!(r#"{},"status":"#, &object[..object.len() - 1]).into();
         }
         let columns = self.header.1.iter().take_while(|&column| column != "status");
-        let line = csv_line(columns.map(|column| head.cell(column)));
+        let line = csv_line(columns.map(|column| head.csv_cell(column)));
         [line.trim_ascii_end(), b","].concat()
     }
 
@@ -189,9 +209,12 @@ impl Store {
         Ok(())
     }
 
-    /// Replaces a CSV file that lacks some columns by one that has each where a new file would.
-    /// Returns whether it did.
-    fn widen(&self, mut file: &File) -> Result<bool> {
+    fn lacks_columns(&self) -> bool {
+        self.needed.iter().flatten().any(|name| !self.header.1.contains(name))
+    }
+
+    /// Replaces a CSV file by one that has each column that it lacks where a new file would.
+    fn widen(&self, file: File) -> Result<()> {
         let (mut names, mut missing, mut next) = (self.header.1.clone(), Vec::new(), 0);
         for name in self.needed.iter().flatten() {
             next = 1 + names.iter().position(|known| known == name).unwrap_or_else(|| {
@@ -200,11 +223,9 @@ impl Store {
                 next
             });
         }
-        if missing.is_empty() {
-            return Ok(false);
-        }
+        let mut held = Some(file);
         let replaced = files::replace(&self.path, |out| {
-            let mut out = io::BufWriter::new(out);
+            let (mut out, mut file) = (io::BufWriter::new(out), held.as_ref().expect("it is held"));
             file.rewind()?;
             for line in BufReader::new(file).split(b'\n') {
                 let mut cells = cells(&line?);
@@ -217,9 +238,11 @@ impl Store {
                     out.write_all(&csv_line(cells))?;
                 }
             }
+            // Windows renames nothing over an open file. Elsewhere the lock lasts until that is done.
+            held.take_if(|_| cfg!(windows));
             out.flush()
         });
-        replaced.map(|()| true).map_err(|cause| self.io(cause))
+        replaced.map_err(|cause| self.io(cause))
     }
 
     fn io(&self, cause: io::Error) -> Error {
@@ -236,9 +259,10 @@ fn locked(path: &Path) -> io::Result<File> {
             return Err(io::Error::other("a sweep needs a regular file"));
         }
         match file.lock() {
-            // Some clusters' file systems have no locks. There, each shard needs its own file.
-            Err(cause) if cause.kind() == ErrorKind::Unsupported => return Ok(file),
-            outcome => outcome?,
+            // Some clusters' file systems have no locks, and say so in several ways. There, each shard needs its own file.
+            Err(cause) if cause.kind() != ErrorKind::Interrupted => return Ok(file),
+            Err(_) => continue,
+            Ok(()) => {}
         }
         // While this waited, the holder may have put a wider, and so longer, file in its place.
         if file.metadata()?.len() == fs::metadata(path)?.len() {

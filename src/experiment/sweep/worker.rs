@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::sync::Arc;
 
+use super::kept::keep;
 use super::key::{check_is_no_stream, checksum};
 use super::options::VERSION;
 use super::record::Record;
@@ -88,21 +90,20 @@ pub fn run_on_worker(
 
 /// A failure is a record too. The only error is an interrupt.
 fn run(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Record> {
-    let key = task.key_for(&Vec::from_iter(inputs.iter().map(|input| input.checksum.clone())));
-    let outcome = match catch_unwind(AssertUnwindSafe(|| report(task, inputs, interrupt))) {
-        Ok(Ok(Report { status: Status::Interrupted, .. }) | Err(Error::Interrupted)) => {
-            return Err(Error::Interrupted);
-        }
-        Ok(Ok(Report { device_fault: Some(cause), .. }) | Err(Error::Device(cause))) => {
-            return Ok(Record::new(task, &key, Err(cause)).transient());
-        }
-        Ok(outcome) => outcome.map_err(|error| error.to_string()),
-        Err(panic) => Err(describe_panic(&*panic)),
-    };
-    Ok(Record::new(task, &key, outcome))
+    let mut task = task.clone();
+    if !task.instance.is_built {
+        task.instance.checksums = inputs.iter().map(|input| input.checksum.clone()).collect();
+    }
+    Ok(match catch_unwind(AssertUnwindSafe(|| record(&task, inputs, interrupt))) {
+        Ok(Ok(record)) => record,
+        Ok(Err(Error::Interrupted)) => return Err(Error::Interrupted),
+        Ok(Err(Error::Device(cause))) => Record::failed(&task, cause).transient(),
+        Ok(Err(cause)) => Record::failed(&task, cause.to_string()),
+        Err(panic) => Record::failed(&task, describe_panic(&*panic)),
+    })
 }
 
-fn report(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Report> {
+fn record(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Record> {
     let mut reading = task.options.reading.clone();
     let snapshots = task.paths().zip(inputs).map(|(path, input)| Ok((path.into(), input.content?)));
     reading.snapshots = snapshots
@@ -115,10 +116,21 @@ fn report(task: &Task, inputs: Vec<Input>, interrupt: &Interrupt) -> Result<Repo
     }
     (settings.device, settings.claims_gpu) = (claimed(&task.device)?, true);
     let job = Job::start(&settings)?;
-    let problem = job.read(&task.instance.name, &reading)?;
+    let read = || job.read(&task.instance.name, &reading).map(Arc::new);
+    let problem = task.instance.built.clone().map_or_else(read, Ok)?;
     // The search can use the memory of the snapshots.
     drop(reading);
-    if task.options.solve { job.solve(&problem) } else { job.bound(&problem) }
+    let report = match if task.options.solve { job.solve(&problem) } else { job.bound(&problem) }? {
+        Report { status: Status::Interrupted, .. } => return Err(Error::Interrupted),
+        Report { device_fault: Some(cause), .. } => return Err(Error::Device(cause)),
+        report => report,
+    };
+    let kept = task.options.keep.as_ref().map(|folder| keep(folder, task, &problem, &report));
+    Ok(match kept {
+        // A full disk says nothing about the run.
+        Some(Err(cause)) => Record::failed(task, cause.to_string()).transient(),
+        _ => Record::new(task, report, problem.points().is_some()),
+    })
 }
 
 /// What `device` means in this process, which claims any GPU that it names. `cuda` is any free one.

@@ -11,4 +11,5 @@ pub(super) use columns::{Content, Table, pick};
 pub(crate) use decimal::Decimal;
 pub(crate) use records::text_cell;
 pub(super) use records::{BLANKS, Cell, Records, comment};
+pub(crate) use records::{guarded, unguarded};
 pub(super) use values::{bit, is_missing, is_number, whole};

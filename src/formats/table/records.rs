@@ -23,8 +23,7 @@ pub(in crate::formats) struct Cell<'a> {
 impl<'a> Cell<'a> {
     /// The name in the cell. Undoes [`text_cell`].
     pub(in crate::formats) fn name(self) -> Cow<'a, str> {
-        let guarded = self.text.strip_prefix('\'').filter(|name| needs_guard(name));
-        let name = guarded.unwrap_or(self.text);
+        let name = unguarded(self.text);
         if self.quoted && name.contains(['"', '\r']) {
             return name.replace("\"\"", "\"").replace("\r\n", "\n").into();
         }
@@ -36,16 +35,24 @@ fn needs_guard(name: &str) -> bool {
     name.trim_start_matches('\'').starts_with(FORMULA)
 }
 
-/// `name` as a CSV cell that stays text in a spreadsheet: an apostrophe guards what would be a formula.
+/// `name` as it stays text in a spreadsheet: an apostrophe guards what would be a formula.
+pub(crate) fn guarded(name: &str) -> Cow<'_, str> {
+    if needs_guard(name) { format!("'{name}").into() } else { name.into() }
+}
+
+pub(crate) fn unguarded(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|name| needs_guard(name)).unwrap_or(text)
+}
+
+/// `name` as a CSV cell, [guarded].
 pub(crate) fn text_cell(name: &str) -> Cow<'_, str> {
-    let guard = if needs_guard(name) { "'" } else { "" };
     if name.contains([',', ';', '"', '\t', '\n', '\r', '|'])
         || name.starts_with(['#', '%', '/', '`'])
         || is_missing(name)
     {
-        return format!("\"{guard}{}\"", name.replace('"', "\"\"")).into();
+        return format!("\"{}\"", guarded(name).replace('"', "\"\"")).into();
     }
-    if guard.is_empty() { name.into() } else { format!("{guard}{name}").into() }
+    guarded(name)
 }
 
 /// The records of a text, one after another.

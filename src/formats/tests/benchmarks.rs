@@ -178,10 +178,9 @@ fn nothing_is_allocated_on_a_headers_word() {
 }
 
 #[test]
+#[ignore = "it needs the public instances in TIGHTCOVER_DATA"]
 fn the_public_instances_are_read_with_their_known_sizes() {
-    let Some(data) = std::env::var_os("TIGHTCOVER_DATA").map(std::path::PathBuf::from) else {
-        return;
-    };
+    let data = std::path::PathBuf::from(std::env::var_os("TIGHTCOVER_DATA").unwrap());
     let known = std::fs::read_to_string(data.join("known.csv")).unwrap();
     for line in known.lines().skip(1) {
         let fields: Vec<&str> = line.split(',').collect();

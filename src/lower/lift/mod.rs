@@ -1,26 +1,34 @@
-//! Level 1 of lift-and-project, as in Akter's thesis (sections 2.7, 4.2.2 and 4.2.3).
+//! Lift-and-project: level 1 as in Akter's thesis (sections 2.7, 4.2.2 and 4.2.3), and level 2.
 //!
 //! Unlike the thesis, both methods start from the LP's multipliers, so that they never end below
 //! its bound, and they multiply the columns' bounds too, as Sherali and Adams do.
 
+mod pairs;
 mod program;
+mod second;
 
-use self::program::{Lifted, Pairs};
+use self::pairs::Pairs;
+use self::program::Lifted;
 use super::ascent::{BLOCK, drive};
 use super::cuts::tighten;
 use super::pool::Pool;
 use super::prover::Prover;
 use crate::device::Schedule;
 use crate::method::{Context, Method, Scope, Step};
-use crate::model::{Col, Error, Parameters, Problem, Result};
+use crate::model::{Col, Error, List, Parameters, Problem, Result};
 
 const COLUMNS: (&str, &str) =
     ("columns=N", "lift this many, the most fractional first; otherwise all that fit");
 
-pub(super) const PROJECT: Method = Method {
+pub(crate) const PROJECT: Method = Method {
     name: "lift-project",
-    summary: "Akter's level-1 lift, by PDHG. For instances of up to a few hundred columns",
-    parameters: &[COLUMNS, ("iterations=N", "run at most this many; otherwise until it converges")],
+    summary: "Akter's lift, by PDHG. For instances of up to a few hundred columns",
+    parameters: &[
+        ("level=1", "with 2, it also multiplies by each two of the lifted columns"),
+        COLUMNS,
+        ("on=J:K:...", "lift just these columns, counted from 0"),
+        ("iterations=N", "run at most this many; otherwise until it converges"),
+    ],
     scope: Scope::COVERS,
     configure: |parameters| configure(parameters, Solver::Pdhg),
 };
@@ -49,6 +57,14 @@ const WORK: u64 = 16_000_000_000;
 
 fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
     let columns = parameters.count("columns")?.map(|count| count as usize);
+    let (mut level, mut chosen) = (1, None);
+    if solver == Solver::Pdhg {
+        (level, chosen) =
+            (parameters.count("level")?.unwrap_or(1), parameters.take::<List<u32>>("on")?);
+    }
+    if level > 2 || (chosen.is_some() && columns.is_some()) {
+        return Err(parameters.error("`level` is 1 or 2, and `on` takes the place of `columns`"));
+    }
     let iterations = parameters.count("iterations")?;
     let usual = if solver == Solver::Pdhg { u32::MAX } else { 3000 };
     Ok(Box::new(move |context| {
@@ -58,20 +74,51 @@ fn configure(parameters: &mut Parameters, solver: Solver) -> Result<Step> {
             return Ok(());
         };
         let (pool, offer) = (prover.pool(), |columns| context.offer_repaired(columns));
-        let each = Lifted::entries_per_column(&pool).max(1);
-        let count = columns.unwrap_or((USUAL_ENTRIES / each).max(1)).min(problem.column_count());
-        if count.saturating_mul(each) > MAX_ENTRIES {
-            return Err(Error::Limit(format!(
-                "{}: a lift takes up to {MAX_ENTRIES} nonzeros, which is {} columns here, not {count}",
-                problem.source.name,
-                MAX_ENTRIES / each
-            )));
-        }
+        let given = chosen.as_ref().map(|List(chosen)| distinct(problem, chosen)).transpose()?;
+        let [once, twice] = counts(&pool, level, given.as_ref().map(Vec::len).or(columns))?;
         prover.rounder = Some(&offer);
         let (pool, _) = tighten(&prover, pool, &[], 0)?;
-        lift(&prover, pool, count, (solver, iterations.unwrap_or(usual)), f64::NEG_INFINITY)
-            .map(drop)
+        let mut columns = given.unwrap_or_default();
+        let others = most_promising(&pool, once).into_iter().filter(|own| !columns.contains(own));
+        columns.extend(Vec::from_iter(others));
+        columns.truncate(once);
+        let effort = (solver, iterations.unwrap_or(usual));
+        lift(&prover, pool, (columns, twice), effort, f64::NEG_INFINITY).map(drop)
     }))
+}
+
+fn distinct(problem: &Problem, chosen: &[u32]) -> Result<Vec<Col>> {
+    let (mut columns, count) =
+        (Vec::from_iter(chosen.iter().copied().map(Col)), problem.column_count());
+    columns.sort_unstable();
+    columns.dedup();
+    match columns.last() {
+        Some(Col(last)) if *last as usize >= count => Err(Error::Setting(format!(
+            "{}: there is no column {last}, of {count}",
+            problem.source.name
+        ))),
+        _ => Ok(columns),
+    }
+}
+
+/// How many columns to lift once and twice, if so many are `asked` for at this `level`. Beside
+/// level 2, level 1 takes as many as it would alone, so that the bound is no lower.
+fn counts(pool: &Pool, level: u32, asked: Option<usize>) -> Result<[usize; 2]> {
+    let (problem, each) = (pool.problem, Lifted::entries_per_column(pool).max(1));
+    let fitting = |level, entries: usize| match level {
+        1 => entries / each,
+        _ => (2 * entries / Lifted::entries_per_couple(pool).max(1)).isqrt(),
+    };
+    let usual = |level| fitting(level, USUAL_ENTRIES).max(1).min(problem.column_count());
+    let (count, most) =
+        (asked.unwrap_or(usual(level)).min(problem.column_count()), fitting(level, MAX_ENTRIES));
+    if count > most {
+        return Err(Error::Limit(format!(
+            "{}: a lift takes up to {MAX_ENTRIES} nonzeros, which is {most} columns here, not {count}",
+            problem.source.name,
+        )));
+    }
+    Ok(if level == 1 { [count, 0] } else { [usual(1).max(count), count] })
 }
 
 /// How many columns of `pool` a lift of so many `entries` can take.
@@ -79,19 +126,19 @@ pub(super) fn columns_within(pool: &Pool, entries: usize) -> usize {
     entries.min(MAX_ENTRIES) / Lifted::entries_per_column(pool).max(1)
 }
 
-/// Lifts the `count` most promising columns of the solved `pool`, and returns the bound. It gives up
+/// Lifts `columns` of the solved `pool`, so many of them twice, and returns the bound. It gives up
 /// once it is clear that this will not be above `known`.
 pub(super) fn lift(
     prover: &Prover,
     mut pool: Pool,
-    count: usize,
+    columns: (Vec<Col>, usize),
     (solver, iterations): (Solver, u32),
     known: f64,
 ) -> Result<f64> {
     let Context { board, device, run, .. } = &prover.context;
     let mut system = pool.system.clone();
     system.push_bounds(pool.problem);
-    let lifted = Lifted::new(&pool, &system, most_promising(&pool, count), run);
+    let lifted = Lifted::new(&pool, &system, columns, run);
     let Some(lifted) = lifted.filter(|_| !prover.is_over(0.0)) else { return Ok(0.0) };
     let (entries, start) = (lifted.program.entry_count(), lifted.start(&pool));
 
@@ -118,7 +165,7 @@ pub(super) fn lift(
 }
 
 /// The columns on which the LP's solution is least decided, and then those of least reduced cost.
-fn most_promising(pool: &Pool, count: usize) -> Vec<Col> {
+pub(super) fn most_promising(pool: &Pool, count: usize) -> Vec<Col> {
     let problem = pool.problem;
     let reduced = problem.reduced_costs(&pool.y);
     let doubt = |j: Col| f64::from(pool.x[j] * (1.0 - pool.x[j])) * problem.costs()[j];

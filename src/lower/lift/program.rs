@@ -1,16 +1,20 @@
 //! The lifted LP. Each row and bound is multiplied by a column's `x` and by `1 - x`; then
 //! `x x` is `x`, and the product of two columns is a variable of its own.
 
-use crate::certify::argument::{Inequality, Product, System, Term};
+use indexmap::IndexMap;
+
+use super::pairs::Pairs;
+use super::second::{Triples, couples};
+use crate::certify::argument::{Inequality, Literal, Product, System, Term};
 use crate::device::Iterate;
 use crate::device::linear::{Program, ProgramBuilder};
 use crate::lower::pool::Pool;
-use crate::model::{Col, Id, Run};
+use crate::model::{Col, Run};
 
 /// Where a row of the program comes from.
 struct Origin {
-    /// The position of the lifted column.
-    lifted: u32,
+    /// The lifted column, and at level 2 the other factor.
+    factors: (u32, Option<Literal>),
     inequality: u32,
     /// Whether the factor is `x`, and not `1 - x`.
     with: bool,
@@ -19,40 +23,9 @@ struct Origin {
 pub(super) struct Lifted {
     pub(super) program: Program,
     pub(super) pairs: Pairs,
+    triples: Triples,
     /// For each row after the pool's own.
     origins: Vec<Origin>,
-}
-
-/// Numbers the products of a lifted column with another, after the columns themselves.
-pub(super) struct Pairs {
-    pub(super) lifted: Vec<Col>,
-    /// The variable of each lifted column with each column, or the column itself.
-    variables: Vec<Vec<Col>>,
-    count: usize,
-}
-
-impl Pairs {
-    fn new(lifted: Vec<Col>, columns: usize) -> Self {
-        let (mut variables, mut count) = (Vec::<Vec<Col>>::new(), columns);
-        for (position, &column) in lifted.iter().enumerate() {
-            let mut known = vec![None; columns];
-            known[column] = Some(column);
-            for (earlier, &other) in lifted[..position].iter().enumerate() {
-                known[other] = Some(variables[earlier][column]);
-            }
-            let fresh = |known: Option<Col>| {
-                count += usize::from(known.is_none());
-                known.unwrap_or(Col::new(count - 1))
-            };
-            variables.push(known.into_iter().map(fresh).collect());
-        }
-        Self { lifted, variables, count }
-    }
-
-    /// The variables of the lifted column at `position` with each column.
-    pub(super) fn of(&self, position: usize) -> &[Col] {
-        &self.variables[position]
-    }
 }
 
 impl Lifted {
@@ -62,12 +35,24 @@ impl Lifted {
         3 * (problem.nonzero_count() + problem.row_count()) + 10 * problem.column_count()
     }
 
-    /// Lifts the `columns` of `pool`, whose inequalities and bounds are `system`. Its cuts are too long to
-    /// multiply, and stay as they are. None if `run` must stop first.
-    pub(super) fn new(pool: &Pool, system: &System, columns: Vec<Col>, run: &Run) -> Option<Self> {
+    /// The same for two columns at level 2.
+    pub(super) fn entries_per_couple(pool: &Pool) -> usize {
+        let problem = pool.problem;
+        9 * (problem.nonzero_count() + problem.row_count()) + 20 * problem.column_count()
+    }
+
+    /// Lifts the `columns` of `pool`, whose inequalities and bounds are `system`, and so many of the
+    /// first `twice`. Its cuts are too long to multiply, and stay as they are. None if `run` must stop first.
+    pub(super) fn new(
+        pool: &Pool,
+        system: &System,
+        (columns, twice): (Vec<Col>, usize),
+        run: &Run,
+    ) -> Option<Self> {
         let (own, pairs) = (pool.system.len(), Pairs::new(columns, pool.problem.column_count()));
         let mut costs = pool.problem.costs().to_vec();
-        costs.resize(pairs.count, 0.0);
+        let triples = Triples::new(&pairs, twice, costs.len());
+        costs.resize(triples.count, 0.0);
         let mut builder = ProgramBuilder::new(costs);
         // A column is in as many products as there are lifted columns. The plain inequalities, whose
         // multipliers are that much larger, would hardly move at the same pace.
@@ -93,7 +78,7 @@ impl Lifted {
                     {
                         builder.push(&terms, side, if index < own { 1.0 } else { 0.5 });
                         origins.push(Origin {
-                            lifted: position as u32,
+                            factors: (column.0, None),
                             inequality: index as u32,
                             with,
                         });
@@ -101,13 +86,40 @@ impl Lifted {
                 }
             }
         }
-        Some(Self { program: builder.finish(), pairs, origins })
+
+        let pace = 8.0 / twice.max(1) as f32;
+        for positions in couples(twice) {
+            if run.should_stop() {
+                return None;
+            }
+            let [first, second] = positions.map(|position| pairs.lifted[position].0);
+            // The bounds of three such columns have the same products in any order.
+            let is_new = |(index, row): &(usize, Inequality<&[Term]>)| {
+                *index < own || !pairs.lifted[..=positions[1]].contains(&row.terms[0].0)
+            };
+            for (index, row) in
+                factors.clone().map(|index| (index, system.get(index))).filter(is_new)
+            {
+                for [given, with] in [[true, true], [true, false], [false, true], [false, false]] {
+                    let literals = (positions, [(first, given), (second, with)]);
+                    if let Some(side) = triples.product(&pairs, &row, literals, &mut terms) {
+                        builder.push(&terms, side, pace * if index < own { 1.0 } else { 0.5 });
+                        let factors = (second, Some((first, given)));
+                        origins.push(Origin { factors, inequality: index as u32, with });
+                    }
+                }
+            }
+        }
+        Some(Self { program: builder.finish(), pairs, triples, origins })
     }
 
     /// The solution of `pool`, with the columns independent of each other.
     pub(super) fn start(&self, pool: &Pool) -> Iterate {
         let mut x = pool.x.clone();
-        x.resize(self.pairs.count, 0.0);
+        x.resize(self.triples.count, 0.0);
+        for (columns, &triple) in self.triples.iter() {
+            x[triple] = columns.iter().map(|&column| pool.x[column]).product();
+        }
         for (position, &lifted) in self.pairs.lifted.iter().enumerate() {
             for (&pair, &other) in self.pairs.of(position).iter().zip(&pool.x) {
                 x[pair] = if pair == lifted { other } else { pool.x[lifted] * other };
@@ -122,15 +134,15 @@ impl Lifted {
     pub(super) fn split(&self, multipliers: Vec<f64>) -> (Vec<f64>, Vec<Product>) {
         let mut own = self.program.export(multipliers);
         let rest = own.split_off(own.len() - self.origins.len());
-        let blank =
-            |column: &Col| Product { column: column.0, with: Vec::new(), without: Vec::new() };
-        let mut products: Vec<Product> = self.pairs.lifted.iter().map(blank).collect();
+        let mut products = IndexMap::new();
         for (origin, y) in self.origins.iter().zip(rest).filter(|&(_, y)| y > 0.0) {
-            let product = &mut products[origin.lifted as usize];
+            let ((column, given), (with, without)) = (origin.factors, Default::default());
+            let product =
+                products.entry(origin.factors).or_insert(Product { column, given, with, without });
             let factors = if origin.with { &mut product.with } else { &mut product.without };
             factors.push((origin.inequality, y));
         }
-        (own, products)
+        (own, products.into_values().collect())
     }
 }
 

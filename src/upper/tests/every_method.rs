@@ -13,6 +13,7 @@ const VARIANTS: &[(&str, &[&str])] = &[
     ("dual-ascent", &["raise=false"]),
     ("greedy", &["score=random,iterations=3", "score=k-ln", "score=reduced,rows=shortest"]),
     ("iterative-rounding", &["alpha=1,prune=false"]),
+    ("lift-project", &["level=2", "level=2,columns=3"]),
     ("lp-rounding", &["rule=pr", "rule=pr2", "rule=dr", "threshold=1"]),
     ("primal-dual", &["variant=be,ties=random", "variant=pdh2,window=3,reduce=false"]),
 ];

@@ -72,6 +72,12 @@ fn greedy_is_within_the_harmonic_number() {
 fn methods_for_equal_costs_are_within_the_longest_row() {
     for case in covers().filter(|case| case.problem.is_unicost()) {
         case.check(&all_lines::select(&case.problem), case.f);
+    }
+}
+
+#[test]
+fn iterative_rounding_is_within_the_longest_row_with_any_costs() {
+    for case in covers() {
         for alpha in [1.0, 2.0, 4.0] {
             let cover = iterative_rounding::select(&case.problem, alpha, &Run::unlimited());
             case.check(&cover.unwrap(), case.f.max(alpha));

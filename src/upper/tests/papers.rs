@@ -1,48 +1,7 @@
 //! The papers' worked examples, and small ones that tell their rules apart.
 
 use super::{bound, cost, made};
-use crate::device::{Cpu, Device, Schedule};
-use crate::model::{Problem, Run, samples};
-
-/// The bound, the step and the next multipliers of each iteration of Akter's section 2.6.2.
-fn subgradient_steps(problem: &Problem, mut y: [f64; 3]) -> impl Iterator<Item = [f64; 5]> {
-    let (mut pi, mut best, mut failures) = (2.0, f64::MIN, 0);
-    std::iter::repeat_with(move || {
-        let (reduced, bound) = (problem.reduced_costs(&y), problem.lagrangean(&y));
-        let lack: Vec<f64> = (problem.rows().iter())
-            .map(|(_, row)| 1.0 - row.iter().filter(|&&j| reduced[j] <= 0.0).count() as f64)
-            .collect();
-        let step = pi * (3.0 - bound) / lack.iter().map(|g| g * g).sum::<f64>();
-        y = std::array::from_fn(|row| (y[row] + step * lack[row]).max(0.0));
-        (best, failures) = if bound > best { (bound, 0) } else { (best, failures + 1) };
-        if failures == 4 {
-            (pi, failures) = (pi / 2.0, 0);
-        }
-        [bound, step, y[0], y[1], y[2]]
-    })
-}
-
-/// A device shows only its best bound, so the table checks the formulas, and they check the device.
-#[test]
-fn subgradient_follows_akters_table_2_2() {
-    let problem = samples::matrix(&[1.0; 5], &[&[0, 1, 2], &[1, 2, 4], &[0, 3, 4]]);
-    let start = [0.3, 0.2, 0.8];
-    let table =
-        [[1.2, 3.6, 0.3, 0.2, 0.0], [0.5, 1.667, 1.97, 1.87, 1.67], [-6.0, 1.5, 0.0, 0.0, 0.0]];
-    for (ours, printed) in subgradient_steps(&problem, start).zip(table) {
-        assert!(ours.iter().zip(printed).all(|(a, b)| (a - b).abs() < 0.005), "{ours:?}");
-    }
-
-    let cpu = Cpu::detect();
-    let matrix = cpu.load(&problem).unwrap();
-    let schedule = Schedule { target: 3.0, step_factor: 2.0, patience: 4 };
-    let (mut ascent, mut best) = (matrix.subgradient(&start, schedule).unwrap(), f64::MIN);
-    for [bound, ..] in subgradient_steps(&problem, start).take(16) {
-        best = best.max(bound);
-        assert!((ascent.advance(1, &Run::unlimited()).unwrap().bound - best).abs() < 1e-5);
-    }
-    assert!(best > 1.3, "{best}");
-}
+use crate::model::{Problem, samples};
 
 #[test]
 fn greedy_falls_into_hassin_and_megiddos_trap() {
