@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +31,10 @@ class Table:
     rows: Sequence[Sequence[object]]
     seconds: Mapping[str, str] = field(default_factory=dict)
     """For a picture: the column with each solver's time."""
+    details: Sequence[Sequence[object]] = ()
+    """For the data file: a header, and a row for each instance."""
+    headlines: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For the README's table: the cells after each job."""
 
     def markdown(self) -> str:
         lines = [self.header, ["---"] * len(self.header), *self.rows]
@@ -141,6 +146,20 @@ class Bench:
         command = [self.binary, "convert", str(instance), "-o", path, "--to", file_format]
         subprocess.run(list(map(str, command)), check=True, capture_output=True)
         return path
+
+    def all_peers(
+        self, names: Sequence[str], files: Sequence[instances.Known], limit: float
+    ) -> dict[tuple[str, str], peers.Answer]:
+        """Each peer's answer on each file. Those that search on one thread run side by side."""
+
+        def answer(job: tuple[str, instances.Known]) -> peers.Answer:
+            return self.peer(*job, limit)
+
+        jobs = [(name, file) for file in files for name in names]
+        serial = [job for job in jobs if job[0] in peers.SERIAL]
+        with ThreadPoolExecutor(peers.THREADS) as pool:
+            found = dict(zip(serial, pool.map(answer, serial), strict=True))
+        return {(job[0], job[1].name): found.get(job) or answer(job) for job in jobs}
 
     def peer(self, name: str, instance: instances.Known | str, limit: float) -> peers.Answer:
         """Runs a peer on a public file, which it reads for itself, or on a spec."""

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import importlib
 import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from harness import Bench, Table
@@ -13,18 +15,33 @@ from harness import Bench, Table
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 PAGE = ROOT / "docs" / "performance.md"
+README = ROOT / "README.md"
 SUITES = sorted(path.stem for path in HERE.glob("suites/[a-z]*.py"))
 
 
 def section(table: Table) -> str:
-    """The table for the performance page, after drawing any picture of it."""
-    if not table.seconds:
-        return table.markdown()
-    import charts
+    """The table for the performance page, after writing any data file and picture of it."""
+    text, name = table.markdown(), re.sub(r"\W+", "-", table.title.lower())
+    if table.details:
+        with (PAGE.parent / "data" / f"{name}.csv").open("w") as file:
+            cells = ([str(cell).replace("`", "") for cell in row] for row in table.details)
+            csv.writer(file, lineterminator="\n").writerows(cells)
+        text += f"\n[Details](data/{name}.csv)\n"
+    if table.seconds:
+        import charts
 
-    picture = f"images/{table.title.lower().replace(' ', '-')}.png"
-    charts.draw(table, PAGE.parent / picture)
-    return f"{table.markdown()}\n![{table.title}]({picture})\n"
+        charts.draw(table, PAGE.parent / "images" / f"{name}.png")
+        text += f"\n![{table.title}](images/{name}.png)\n"
+    return text
+
+
+def headline(job: str, cells: Sequence[str]) -> None:
+    """Rewrites the README's row for `job`."""
+    row = re.compile(rf"^\| {re.escape(job)} \|.*$", re.MULTILINE)
+    page, count = row.subn(lambda _: f"| {' | '.join([job, *cells])} |", README.read_text())
+    if count != 1:
+        raise ValueError(f"{README} has no row for {job}")
+    README.write_text(page)
 
 
 def publish(suite: str, tables: list[Table]) -> None:
@@ -35,6 +52,9 @@ def publish(suite: str, tables: list[Table]) -> None:
     if count != 1:
         raise ValueError(f"{PAGE} has no place for {suite}")
     PAGE.write_text(page)
+    for table in tables:
+        for job, cells in table.headlines.items():
+            headline(job, cells)
 
 
 def main() -> None:
@@ -43,7 +63,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/tightcover")
     parser.add_argument("--data", type=Path, default=ROOT / "datasets/public")
     parser.add_argument("--quick", action="store_true", help="take a sample of each family")
-    parser.add_argument("--baseline", type=Path, help="another binary, for baseline and dense")
+    parser.add_argument("--baseline", type=Path, help="another binary, for the suite baseline")
     parser.add_argument(
         "--family",
         action="append",
@@ -54,12 +74,12 @@ def main() -> None:
         "--details", action="store_true", help="in limits and baseline, print a line for each run"
     )
     parser.add_argument("--cache", type=Path, help="keep the peers' answers in this folder")
-    parser.add_argument("--publish", action="store_true", help="rewrite docs/performance.md")
+    parser.add_argument("--publish", action="store_true", help="rewrite the figures in the docs")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
-    if arguments.family and arguments.publish:
-        parser.error("--publish needs every family")
+    if arguments.publish and (arguments.family or arguments.quick):
+        parser.error("--publish needs whole suites")
 
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(
@@ -77,7 +97,7 @@ def main() -> None:
             for table in importlib.import_module(f"suites.{suite}").run(bench):
                 tables.append(table)
                 print(table.markdown(), flush=True)
-            if arguments.publish and tables:
+            if arguments.publish and suite != "baseline":
                 publish(suite, tables)
 
 

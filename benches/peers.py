@@ -22,6 +22,8 @@ from typing import Any
 from instances import Matrix, read
 
 THREADS = 2
+# These search on one thread, however many they may use.
+SERIAL = ("highs", "scip", "rc2", "ortools-heuristics")
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,8 @@ def _scip(matrix: Matrix, limit: float) -> Answer:
     model.hideOutput()
     x = [model.addVar(vtype="B", obj=cost) for cost in matrix.costs]
     for row in matrix.rows:
-        model.addCons(quicksum(x[column] for column in row) >= 1)
+        times = quicksum(x[column] for column in row)
+        model.addCons(times == 1 if matrix.is_partition else times >= 1)
     model.setParams({"limits/time": limit, "lp/threads": THREADS})
     start = time.perf_counter()
     model.optimize()
@@ -99,7 +102,8 @@ def _cp_sat(matrix: Matrix, limit: float) -> Answer:
     model = cp_model.CpModel()
     x = [model.new_bool_var("") for _ in matrix.costs]
     for row in matrix.rows:
-        model.add_bool_or([x[column] for column in row])
+        add = model.add_exactly_one if matrix.is_partition else model.add_bool_or
+        add([x[column] for column in row])
     model.minimize(cp_model.LinearExpr.weighted_sum(x, [int(cost) for cost in matrix.costs]))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = limit
@@ -234,26 +238,10 @@ def _cp_sat_on_mps(path: str, limit: float) -> Answer:
     )
 
 
-def _pdlp_on_mps(path: str, limit: float) -> Answer:
-    from ortools.pdlp import solve_log_pb2, solvers_pb2
-    from ortools.pdlp.python import pdlp
-
-    parameters = solvers_pb2.PrimalDualHybridGradientParams(num_threads=THREADS)
-    parameters.termination_criteria.time_sec_limit = limit
-    criteria = parameters.termination_criteria.simple_optimality_criteria
-    criteria.eps_optimal_absolute = criteria.eps_optimal_relative = 2e-5
-    lp, start = pdlp.read_quadratic_program_or_die(path), time.perf_counter()
-    result = pdlp.primal_dual_hybrid_gradient(lp, parameters)
-    value = float(lp.objective_vector @ result.primal_solution)
-    proven = result.solve_log.termination_reason == solve_log_pb2.TERMINATION_REASON_OPTIMAL
-    return Answer(time.perf_counter() - start, value if proven else math.nan, proven=proven)
-
-
 # For general models, which the peers read themselves.
 ON_MPS: dict[str, Callable[[str, float], Answer]] = {
     "highs": lambda path, limit: _run_highs(lambda highs: highs.readModel(path), limit),
     "cp-sat": _cp_sat_on_mps,
-    "pdlp": _pdlp_on_mps,
 }
 
 

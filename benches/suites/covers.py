@@ -70,8 +70,7 @@ def run(bench: Bench) -> Iterator[Table]:
     )
     yield Table(
         "Covers against the best known",
-        "The grids' optima are those that HiGHS proves, for seeds from 1 on. A run on a file is"
-        " stopped early once it has reached the best known cover.",
+        "The grids' optima are HiGHS's.",
         ["Family", "Time limit", "Best known reached", "Missed", "Slowest to its cover, s"],
         [
             small_grids(bench),

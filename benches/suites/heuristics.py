@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import mean
 from typing import Any
@@ -53,15 +52,13 @@ def or_library(bench: Bench) -> Table:
         published = f" ({PUBLISHED[method][index]:.1f})" if method in PUBLISHED else ""
         return f"{100 * mean(gaps):.1f}{published}"
 
+    rows = [[f"`{name}`", *(cell(name, k) for k in range(len(classes)))] for name in methods]
     return Table(
-        "Published heuristics on the OR-Library",
-        "Mean percent above the optimum in each class, from one `tightcover sweep` with seed 0. "
-        "In brackets, Yelbay's figure for the whole class.",
-        ["`--upper`", *CLASSES],
-        [
-            ["Files", *map(len, classes)],
-            *([f"`{name}`", *(cell(name, k) for k in range(len(classes)))] for name in methods),
-        ],
+        "Published heuristics",
+        "Mean percent above the optimum in three classes of the OR-Library, with Yelbay's in brackets.",
+        ["`--upper`", *list(CLASSES)[::2]],
+        [[row[0], *row[1::2]] for row in rows[: len(PUBLISHED)]],
+        details=[["method", *CLASSES], ["files", *map(len, classes)], *rows],
     )
 
 
@@ -71,15 +68,12 @@ def grids(bench: Bench) -> Table:
     solved = sweep(bench, "optima", specs, "--solve")
     optima = {run["instance"]: run["upper_bound"] for run in solved if run["status"] == "optimal"}
     runs = sweep(bench, "grids", specs, "--lower", "dual-ascent", "--upper", "iterative-rounding")
-    excess = Counter(min(3, int(run["upper_bound"] - optima[run["instance"]])) for run in runs)
+    optimal = sum(run["upper_bound"] == optima[run["instance"]] for run in runs)
     return Table(
-        "Iterative rounding on small grids",
-        f"The grids `{specs}`, by their lines above the optimum that `solve` proves.",
-        ["", "Grids", "Optimal", "1 above", "2 above", "More"],
-        [
-            ["`iterative-rounding`", count, *(excess[lines] for lines in range(4))],
-            ["Akter, on other grids of this kind", 1000, 663, "", "", ""],
-        ],
+        "Iterative rounding",
+        f"How many of `{specs}` it solves. Two such counts differ by about 21 from chance.",
+        ["Ours", "Akter's, of 1,000"],
+        [[optimal, 663]],
     )
 
 

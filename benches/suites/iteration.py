@@ -1,4 +1,4 @@
-"""One iteration on each device: against the plain loop, against memory, and as instances grow."""
+"""One iteration on each device: against the plain loop, and against memory."""
 
 from __future__ import annotations
 
@@ -12,8 +12,9 @@ Record = dict[str, Any]
 
 METHODS = ["subgradient", "pdhg"]
 IN_CACHE = ["grid:200^3,p=0.02", "grid:120^3,p=0.4"]
-# About four points a line. The last is far beyond the cache.
-GROWING = ["grid:158^3,points=100000", "grid:500^3,points=1000000", "grid:1600^3,points=10000000"]
+# About four points a line. The second is far beyond the cache.
+LARGE = ["grid:500^3,points=1000000", "grid:1600^3,points=10000000"]
+SHOWN = [0, 2, 4, 5, 7]
 # The plain loop takes most of a second an iteration on the largest grid. It fits beside short
 # blocks, but PDHG's must be as long as in a real run, since each ends in a check.
 SPARING = {
@@ -52,38 +53,28 @@ def against_the_plain_loop(records: list[Record]) -> list[list[object]]:
     ]
 
 
-def per_point(records: list[Record]) -> Iterator[list[object]]:
-    times: dict[str, list[float]] = {}
-    for record in records:
-        if record["device"] != "reference":
-            time = 1e9 * record["seconds_per_iteration"] / record["rows"]
-            times.setdefault(device(record), []).append(time)
-    for name, series in times.items():
-        cells = [f"{time:.3g}" for time in series]
-        yield [records[0]["method"], name, *cells, f"{series[-1] / series[0]:.1f}"]
-
-
 def run(bench: Bench) -> Iterator[Table]:
-    *smaller, largest = GROWING[:2] if bench.quick else GROWING
-    comparisons: list[list[object]] = []
-    growth: list[list[object]] = []
+    rows: list[list[object]] = []
     for method in METHODS:
-        large = timed(bench, method, [largest], SPARING[method])
-        comparisons += against_the_plain_loop(timed(bench, method, IN_CACHE, []) + large)
-        growth += per_point(timed(bench, method, smaller, ["--skip-reference"]) + large)
-
+        records = timed(bench, method, IN_CACHE, [])
+        records += timed(bench, method, [LARGE[not bench.quick]], SPARING[method])
+        rows += against_the_plain_loop(records)
+    header = [
+        "Instance",
+        "Method",
+        "Device",
+        "Layout",
+        "ms",
+        "Speedup",
+        "GB/s",
+        "Of memory",
+        "Differs",
+    ]
+    shown = [row for row in rows if row[1] == "pdhg" and "1 thread" not in str(row[2])]
     yield Table(
         "One iteration",
-        "From `tightcover speedup`. The plain loop is one thread of `f64` over compressed rows and"
-        " columns; a dash means that it was not run. Bytes are the least that an iteration must"
-        " move, and memory's rate is measured in the same run on the same threads, so an instance"
-        " that fits in the cache can pass 100%. The last column compares the bounds reached.",
-        ["Instance", "Method", "Device", "Layout", "ms", "Speedup", "GB/s", "Of memory", "Differs"],
-        comparisons,
-    )
-    yield Table(
-        "Time per point and iteration",
-        "Nanoseconds, on grids with about four points a line.",
-        ["Method", "Device", *(f"`{spec}`" for spec in [*smaller, largest]), "Last over first"],
-        growth,
+        "PDHG in `tightcover speedup`, against a plain loop and against memory's rate.",
+        [header[column] for column in SHOWN],
+        [[row[column] for column in SHOWN] for row in shown],
+        details=[header, *rows],
     )

@@ -164,20 +164,18 @@ def open_limits(bench: Bench) -> list[int]:
 def run(bench: Bench) -> Iterator[Table]:
     bench = replace(bench, timeout=TIMEOUT)
     tallies = {name: measure(bench, family) for name, family in bench.chosen(FAMILIES).items()}
+    total = Tally()
+    for tally in tallies.values():
+        total.proven += tally.proven
+        total.used += tally.used
+        total.overruns += tally.overruns
+        total.misses += tally.misses
     yield Table(
-        "Runs under a time limit",
-        "`bound` and `solve`, each with no certificate, a plain one and an xz one. Given"
-        f" {MARGIN} times the median time of its proof without a limit, a run must still be"
-        f" optimal. A harder instance gets {' and '.join(map(str, open_limits(bench)))} s. A run"
-        f" that ends open must have used {LEAST_USED:.0%} of its limit, and no process may pass"
-        f" its limit by more than {OVERRUN_SHARE:.0%} plus {1000 * OVERRUN_SECONDS:.0f} ms.",
-        ["Family", "Still optimal", "Ended open", "Least used", "Worst overrun, ms", "Misses"],
-        [[name, *tally.row()] for name, tally in tallies.items()],
+        "Time limits",
+        f"Given {MARGIN} times its usual time, a run must still be optimal. One that ends open must"
+        f" use {LEAST_USED:.0%} of its limit, and none may pass it by {OVERRUN_SHARE:.0%} plus"
+        f" {1000 * OVERRUN_SECONDS:.0f} ms. Over {len(tallies)} families:",
+        ["Still optimal", "Ended open", "Least used", "Worst overrun, ms", "Misses"],
+        [total.row()],
+        details=[["command", "miss", "missed again"], *total.misses],
     )
-    if misses := [miss for tally in tallies.values() for miss in tally.misses]:
-        yield Table(
-            "Misses",
-            "Each was run twice more, to tell a fault from noise.",
-            ["Command", "Miss", "Missed again"],
-            misses,
-        )

@@ -44,20 +44,23 @@ def against_highs(bench: Bench) -> Iterator[list[object]]:
 
 
 def run(bench: Bench) -> Iterator[Table]:
+    grids, wide = list(against_pdlp(bench)), list(against_highs(bench))
+    (rail,) = (row for row in wide if row[0] == "rail507")
     yield Table(
         "The LP bound on grids",
-        "`bound --upper none`, the median of five whole processes, beside the solve of OR-Tools"
-        " PDLP at tolerance 1e-4. Both are measured by what their multipliers prove. The LP's value"
-        " is taken from `--lower pdhg:tolerance=3e-5`.",
+        "`bound --upper none`, the median of five, beside PDLP at tolerance 1e-4.",
         ["Instance", "Our s", "Below the LP", "PDLP's s", "Below the LP", "Times sooner"],
-        list(against_pdlp(bench)),
+        grids,
         {"tightcover": "Our s", "PDLP": "PDLP's s"},
+        headlines={
+            f"The LP bound of {grids[0][0]}": [f"{grids[0][1]} s", f"PDLP, {grids[0][3]} s"]
+        },
     )
+    fastest = min(float(str(seconds)) for seconds in rail[3:5])
     yield Table(
         "The LP bound on wide matrices",
-        "The same, reading the gzipped file included, beside HiGHS's solve to the optimum without"
-        " crossover.",
+        "The same beside HiGHS, without crossover.",
         ["Instance", "Our s", "Below the LP", "Simplex s", "Interior point s", "Times sooner"],
-        list(against_highs(bench)),
-        {"tightcover": "Our s", "simplex": "Simplex s", "interior point": "Interior point s"},
+        wide,
+        headlines={"The LP bound of rail507": [f"{rail[1]} s", f"HiGHS, {fastest} s"]},
     )

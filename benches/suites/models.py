@@ -1,4 +1,4 @@
-"""Demands, fixed columns, coverage and budgets: facilities against HiGHS and CP-SAT, and a grid."""
+"""Demands, fixed columns, coverage and budgets: facilities against HiGHS and CP-SAT."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from harness import Bench, Table
 
 LIMIT = 10
 FAMILIES = ["costs=1", "costs=1..100,weights=1..100", "costs=50..100,weights=1..9"]
-GRID = "grid:200^3,p=0.02"
 
 
 def variants(bench: Bench, spec: str, sites: int) -> dict[str, list[object]]:
@@ -83,33 +82,19 @@ def gaps(bench: Bench) -> Iterator[list[object]]:
             yield [f"`{family}`", name, *cells]
 
 
-def grid(bench: Bench) -> Iterator[list[object]]:
-    for flags in ["--demand 2", "--coverage 0.95", "--budget 30000"]:
-        report = bench.ours("bound", GRID, *flags.split(), "--time-limit", LIMIT).report
-        lp = peer(bench, "pdlp", GRID, [*flags.split()], 12 * LIMIT)
-        value = lp.upper if report["maximises"] else lp.lower
-        figures = [report["lower_bound"], report["upper_bound"], report["relaxation_bound"], value]
-        yield [f"`{flags}`", f"{report['ratio']:.4f}", *(f"{figure:,.1f}" for figure in figures)]
-
-
 def run(bench: Bench) -> Iterator[Table]:
     yield Table(
-        "Proofs for 1,000 demands and 300 sites",
-        f"`solve` on `facility` specs with `{'`, `'.join(FAMILIES)}`, in geometric mean."
-        " One site in fifty is required and one forbidden, and the budget is two thirds of a"
-        f" cover's cost. HiGHS is stopped at {LIMIT} s, which then counts as its time.",
+        "Proofs of models",
+        "`solve` on `facility:demands=1000,sites=300` with three kinds of costs, in geometric mean."
+        f" HiGHS is stopped at {LIMIT} s.",
         ["Model", "Instances", "Our s", "HiGHS's s", "Times sooner", "At worst"],
         list(proofs(bench)),
     )
+    rows = list(gaps(bench))
     yield Table(
-        "Gaps for 100,000 demands and 10,000 sites",
-        f"The proven gap after {LIMIT} s. A peer has none if it lacks a solution or a bound.",
-        ["Family", "Model", "Ours", "HiGHS", "CP-SAT"],
-        list(gaps(bench)),
-    )
-    yield Table(
-        "Models of a hard grid",
-        f"`bound {GRID} --time-limit {LIMIT}`, and the LP's value by PDLP.",
-        ["Model", "Ratio", "Lower", "Upper", "Relaxation", "LP"],
-        list(grid(bench)),
+        "Gaps of large models",
+        f"The proven gap for 100,000 demands and 10,000 sites of cost 1, after {LIMIT} s.",
+        ["Model", "Ours", "HiGHS", "CP-SAT"],
+        [row[1:] for row in rows if row[0] == rows[0][0]],
+        details=[["family", "model", "ours", "HiGHS", "CP-SAT"], *rows],
     )

@@ -2,39 +2,47 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 from harness import Bench, Table
+from peers import Answer
 
 LIMIT = 30
 PEERS = {"highs": "HiGHS", "scip": "SCIP", "cp-sat": "CP-SAT", "rc2": "RC2"}
 
 
-def cell(proven: bool, seconds: float, lower: float, upper: float) -> str:
-    if proven:
-        return f"**{upper:,.0f}** in {seconds:.1f} s"
-    cover = f"{upper:,.0f}" if upper < 1e19 else "none"
-    return f"{math.ceil(max(lower, 0.0) - 1e-6):,} to {cover}"
-
-
 def run(bench: Bench) -> Iterator[Table]:
-    rows, peers = [], {} if bench.quick else PEERS
-    for file in bench.known("pace/*exact*"):
+    files = bench.known("pace/*exact*")[:: 4 if bench.quick else 1]
+    answers = bench.all_peers([*PEERS], files, LIMIT)
+    for file in files:
         ours = bench.ours("solve", file.path, "--time-limit", LIMIT)
         lower, upper = ours.report["lower_bound"], ours.report["upper_bound"]
-        row = [file.name, cell(lower == upper, ours.seconds, lower, upper)]
-        for peer in peers:
-            answer = bench.peer(peer, file, LIMIT)
+        answers["ours", file.name] = Answer(ours.seconds, lower, upper, lower == upper)
+        for peer in PEERS:
+            answer = answers[peer, file.name]
             if answer.lower - 1e-4 > upper or answer.upper + 1e-4 < lower:
                 raise ValueError(f"{peer} contradicts our bounds on {file.name}")
-            row.append(cell(answer.proven, answer.seconds, answer.lower, answer.upper))
-        rows.append(row)
-    runs = list(zip(*rows, strict=True))[1:]
-    counts = [f"{sum(cell.startswith('**') for cell in cells)} of {len(cells)}" for cells in runs]
+
+    solvers = {"ours": "`solve`", **PEERS}
+    times = {
+        key: own.seconds for key, own in answers.items() if own.proven and own.seconds <= LIMIT
+    }
+    proven = {solver: sum(key[0] == solver for key in times) for solver in solvers}
+    firsts = [
+        min(solvers, key=lambda own: times.get((own, file.name), LIMIT + 1)) for file in files
+    ]
+    firsts = [own for own, file in zip(firsts, files, strict=True) if (own, file.name) in times]
+    best = max(PEERS, key=lambda peer: proven[peer])
+    cells = [f"{proven['ours']} of {len(files)}", f"{PEERS[best]}, {proven[best]}"]
+    details = [
+        [name, solvers[solver], own.proven, own.lower, own.upper, f"{own.seconds:.2f}"]
+        for (solver, name), own in sorted(answers.items(), key=lambda item: item[0][::-1])
+    ]
     yield Table(
         "PACE 2025, exact track",
-        f"Each solver has {LIMIT} s. Proven optima are in bold.",
-        ["Instance", "`solve`", *peers.values()],
-        [*rows, ["Proven", *counts]],
+        f"Each solver has {LIMIT} s on each of {len(files)} files.",
+        ["", *solvers.values()],
+        [["Proven", *proven.values()], ["Soonest", *map(firsts.count, solvers)]],
+        details=[["instance", "solver", "proven", "lower", "upper", "seconds"], *details],
+        headlines={f"PACE 2025's exact files proven in {LIMIT} s": cells},
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from statistics import mean
 
 from harness import Bench, Table
 
@@ -56,6 +57,7 @@ def scip(instance: Instance, linearise: bool) -> tuple[float, float]:
 
 def run(bench: Bench) -> Iterator[Table]:
     rows = []
+    gaps: dict[str, list[tuple[float, float]]] = {}
     for entries in ["-10..10", "0..20"]:
         for seed in range(1, 2 if bench.quick else 6):
             spec = f"quadratic:rows=50,columns=100,entries={entries},seed={seed}"
@@ -72,24 +74,18 @@ def run(bench: Bench) -> Iterator[Table]:
                 min(costs),
                 linearised["upper_bound"],
             ]
+            gaps.setdefault(entries, []).append((ours.report["gap"], 1 - max(bounds) / min(costs)))
             times = [f"{brief.seconds:.1f}", f"{ours.seconds:.1f}"]
             rows.append([entries, seed, *(f"{figure:,.0f}" for figure in figures), *times])
+    bounds_of = [f"{who} {side}" for who in ("bound", "solve", "SCIP") for side in SIDES]
     yield Table(
         "Quadratic covers",
-        "`quadratic:rows=50,columns=100`. `bound` has no time limit, and `solve` and SCIP have "
-        f"{LIMIT} s. SCIP runs twice, with and without linearising the products, and its better "
-        "figures count.",
+        f"The mean gap of `quadratic:rows=50,columns=100` after {LIMIT} s. SCIP runs with and without"
+        " linearising, and its better figures count.",
+        ["Entries of B", "Instances", "`solve`", "SCIP"],
         [
-            "Entries of B",
-            "Seed",
-            *(
-                f"{who} {side}"
-                for who in ("`bound`", "`solve`", "SCIP")
-                for side in ("lower", "upper")
-            ),
-            "`saxena-arora`",
-            "`bound` s",
-            "`solve` s",
+            [entries, len(own), *(f"{mean(side):.1%}" for side in zip(*own, strict=True))]
+            for entries, own in gaps.items()
         ],
-        rows,
+        details=[["entries", "seed", *bounds_of, "saxena-arora", "bound s", "solve s"], *rows],
     )

@@ -60,11 +60,11 @@ def run(bench: Bench) -> Iterator[Table]:
         if form != "sorted":
             python(REWRITE, path, form)
         rows.append([f"{points:,}", form, *compare(bench, path, points)])
+    header = ["Points", "File", "Seconds", "pandas", "ns a point", "Peak bytes a point", "pandas"]
     yield Table(
         "Reading points from CSV",
-        "The whole process of `tightcover info`, which also finds the lines and builds the matrix "
-        "both ways, on every core. For pandas only the call of `read_csv`, which uses one core; "
-        f"its memory includes the interpreter's. The best of {REPEATS} runs.",
-        ["Points", "File", "Seconds", "pandas", "ns a point", "Peak bytes a point", "pandas"],
-        rows,
+        f"`info`, which also builds the matrix, beside pandas's `read_csv`. The best of {REPEATS}.",
+        header[:4],
+        [row[:4] for row in rows[2:]],
+        details=[header, *rows],
     )

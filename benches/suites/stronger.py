@@ -60,40 +60,14 @@ def families(bench: Bench) -> Iterator[list[object]]:
             yield [family, len(results), *cells]
 
 
-def published(bench: Bench) -> Iterator[list[object]]:
-    lifts = [(f"grid:8^3,p=0.4,seed={seed}", "lift-project") for seed in range(5)]
-    dense = [(known.path, "state-space") for known in bench.known("scpe[1-4].*")]
-    for instance, method in [*lifts[: 2 if bench.quick else None], *dense]:
-        lp = bench.ours("bound", instance, "--lower", "pdhg:tolerance=1e-6", "--upper", "none")
-        run = bench.ours("bound", instance, "--lower", method, "--upper", "none", verify=True)
-        yield [
-            f"`{str(instance).rsplit('/')[-1].removesuffix('.txt.gz')}`",
-            f"`{method}`",
-            f"{lp.report['relaxation_bound']:.3f}",
-            f"{run.report['relaxation_bound']:.3f}",
-            f"{run.report['lower_bound']:g}",
-            f"{run.seconds:.2f}",
-        ]
-
-
 def run(bench: Bench) -> Iterator[Table]:
+    header = ["Family", "Instances", *(f"`{method}`" for method in METHODS), "`auto`", "HiGHS root"]
+    rows = list(families(bench))
     yield Table(
         "Bounds above the LP",
-        "The mean share of the gap between the LP and the best known cover that each closes, and"
-        " its mean time. "
-        f"Named methods have {named_limit(bench)} s, and count with `relaxation_bound`."
-        " The last two columns count"
-        f" with the bound rounded up: `bound --time-limit {LIMIT}` (the time is its `strengthen`"
-        " phase), and HiGHS at the end of its root node, with presolve, cuts and restarts."
-        " Instances whose LP rounds up to the best cover are left out. Every bound of ours is"
-        " verified.",
-        ["Family", "Instances", *(f"`{method}`" for method in METHODS), "`auto`", "HiGHS root"],
-        list(families(bench)),
-    )
-    yield Table(
-        "The papers' instances",
-        "Full level 1 took Akter 600 s and more on such a grid. Paixão's SSR2 reached 4 on an "
-        "instance like these four.",
-        ["Instance", "Method", "LP", "`relaxation_bound`", "`lower_bound`", "Seconds"],
-        list(published(bench)),
+        f"The share of the gap above the LP that `bound --time-limit {LIMIT}` and HiGHS's root close,"
+        " and the time for that.",
+        [*header[:2], *header[-2:]],
+        [[*row[:2], *row[-2:]] for row in rows],
+        details=[header, *rows],
     )

@@ -30,18 +30,12 @@ def run(bench: Bench) -> Iterator[Table]:
         ]
         for ours, theirs, published in groups
     ]
+    header = ["Grids", "Optimal", "Mean ratio", "Worst", "Thesis's methods", "Worst", "Published"]
     yield Table(
         "The thesis's Table 5.1",
-        f"`tightcover sweep '{grids}'` took {auto.seconds:.1f} s on {peers.THREADS} threads, and"
-        f" {thesis.seconds:.1f} s with the thesis's pair of methods, `{THESIS}`.",
-        [
-            "Grids",
-            "Proven optimal",
-            "Mean ratio",
-            "Worst",
-            "Pair's mean",
-            "Worst",
-            "Published mean",
-        ],
-        rows,
+        f"A sweep of its {auto.report['runs']} grids takes {auto.seconds:.1f} s, and"
+        f" {thesis.seconds:.0f} s with its own methods. Bounds are rounded up.",
+        header,
+        [rows[0], rows[1], rows[-1]],
+        details=[header, *rows],
     )

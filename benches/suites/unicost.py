@@ -2,37 +2,41 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from statistics import mean
+from statistics import median
 
 from harness import Bench, Table
 
 FAMILIES = ["scpclr*", "scpcyc*", "steiner/*", "frb*", "pace/heuristic*"]
-PEERS = ["ortools-heuristics", "cp-sat"]
+PEERS = {"ortools-heuristics": "OR-Tools' heuristics", "cp-sat": "CP-SAT"}
 LIMIT = 30
 
 
 def run(bench: Bench) -> Iterator[Table]:
-    rows, excesses = [], []
-    for family in FAMILIES:
-        for file in (file for file in bench.known(family) if file.best):
-            assert file.best is not None
-            cost = bench.until_best(file, LIMIT).report["upper_bound"]
-            excesses.append(cost / file.best - 1)
-            theirs = ["-"] * len(PEERS)
-            # Where we reach the best known cover, a peer could only tie or set a record.
-            if not bench.quick or cost > file.best:
-                costs = [bench.peer(peer, file, LIMIT).upper for peer in PEERS]
-                theirs = [f"{cost:,.0f}" if math.isfinite(cost) else "none" for cost in costs]
-            rows.append(
-                [file.name, f"{file.best:,.0f}", f"{cost:,.0f}", f"{excesses[-1]:.2%}", *theirs]
-            )
+    files = [file for family in FAMILIES for file in bench.known(family) if file.best]
+    files = files[:: 5 if bench.quick else 1]
+    answers = bench.all_peers([*PEERS], files, LIMIT)
+    costs = {"`bound`": [bench.until_best(file, LIMIT).report["upper_bound"] for file in files]}
+    costs |= {
+        name: [answers[own, file.name].upper for file in files] for own, name in PEERS.items()
+    }
+    names, best = [file.name for file in files], [file.best for file in files]
+    rows: list[list[object]] = []
+    for solver, own in costs.items():
+        excesses = [cost / known - 1 for cost, known in zip(own, best, strict=True)]
+        worst = ", ".join(
+            f"{name} {excess:.2%}"
+            for excess, name in sorted(zip(excesses, names, strict=True))[:-3:-1]
+        )
+        reached = sum(excess <= 0 for excess in excesses)
+        rows.append([solver, reached, f"{median(excesses):.2%}", worst])
     yield Table(
         "Covers of unit-cost files",
-        f"Each solver has {LIMIT} s; we stop early at the best known cover. Our mean excess over it"
-        f" is {mean(excesses):.2%}. OR-Tools' heuristics are greedy, steepest descent and guided"
-        " local search, then clearing and rebuilding, on one thread. A dash is a run not made.",
-        ["Instance", "Best known", "Ours", "Excess", "OR-Tools heuristics", "CP-SAT"],
+        f"Each solver has {LIMIT} s on each of {len(files)} files. We stop at the best known cover.",
+        ["Solver", "Best known reached", "Median excess", "Worst"],
         rows,
+        details=[
+            ["instance", "best known", *costs],
+            *zip(names, best, *costs.values(), strict=True),
+        ],
     )

@@ -1,6 +1,15 @@
 // A stand-in for NVIDIA's driver library, for tests on machines without a GPU. It runs the sources
 // in kernels/, compiled for the host, and ends the process at anything that a GPU may punish.
-// docs/gpu.md lists what it checks, and the environment variables that steer it.
+// The build in its folder `fma` rounds as a GPU does. These variables, after `STAND_IN_`, steer it:
+//
+// ORDER             runs blocks, warps and lanes `forward`, in `reverse` or at `random`
+// FAIL=NAME:N       fails the Nth call of a driver function, or with `kernel` faults the Nth kernel
+// STALL=N           makes the Nth kernel take six seconds
+// CORRUPT=N:BYTE    fills the Nth download with that byte
+// EXCLUSIVE=FOLDER  lets a card admit one process, by a lock in that folder
+// REPORT=FILE       gets the counts of calls, launches, bytes and leaks as JSON
+// GPUS, MEGABYTES, MULTIPROCESSORS, OCCUPANCY, CAPABILITY, VERSION, FIRST_CARD
+//                   describe the machine: by default 1, 256, 3, 1, 86, 12090 and 0
 #pragma once
 
 #include <cstddef>
