@@ -11,7 +11,7 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 def hard_grids() -> None:
     side = 50
     densities = [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 16, 20]
-    specs = [f"grid:{side}^3,p={density / side:g},seed={{1..3}}" for density in densities]
+    specs = [f"grid:{side}^3,per-line={density},seed={{1..3}}" for density in densities]
     frames = {
         "greedy": tc.sweep(specs, upper="greedy"),
         "subgradient and Lagrangean rounding (Akter)": tc.sweep(
@@ -31,6 +31,15 @@ def cover() -> None:
     plt.savefig(IMAGES / "cover.png", dpi=90, bbox_inches="tight")
 
 
+def large_cover() -> None:
+    result = tc.bound("grid:500^3,per-line=4,seed=1")
+    _, (whole, part) = plt.subplots(1, 2, figsize=(10, 5.6), layout="constrained")
+    tc.plot.cover(result, ax=whole)
+    tc.plot.cover(result, at={"z": 250}, ax=part)
+    plt.savefig(IMAGES / "large-cover.png", dpi=80)
+
+
 if __name__ == "__main__":
     hard_grids()
     cover()
+    large_cover()

@@ -72,8 +72,8 @@ def run(bench: Bench) -> Iterator[Table]:
     cells = [f"{rows[LIBRARY][2]} s", f"HiGHS, SCIP or CP-SAT, {rows[LIBRARY][4]} s"]
     yield Table(
         "Time to a proven optimum",
-        "Geometric means of `solve`, the median of five, and of the fastest of HiGHS, SCIP and CP-SAT."
-        " A peer is stopped once another has been faster.",
+        "Geometric means of `solve`, the median of five, and of the fastest of HiGHS, SCIP and"
+        " CP-SAT. A peer is stopped once another has been faster.",
         ["Family", "Instances", "Our s", "Certified", "Peer's s", "Times sooner", "At worst"],
         [*rows.values()],
         {"tightcover": "Our s", "the fastest peer": "Peer's s"},

@@ -55,7 +55,7 @@ def or_library(bench: Bench) -> Table:
     rows = [[f"`{name}`", *(cell(name, k) for k in range(len(classes)))] for name in methods]
     return Table(
         "Published heuristics",
-        "Mean percent above the optimum in three classes of the OR-Library, with Yelbay's in brackets.",
+        "Mean percent above the optimum in three OR-Library classes, with Yelbay's in brackets.",
         ["`--upper`", *list(CLASSES)[::2]],
         [[row[0], *row[1::2]] for row in rows[: len(PUBLISHED)]],
         details=[["method", *CLASSES], ["files", *map(len, classes)], *rows],

@@ -80,8 +80,8 @@ def run(bench: Bench) -> Iterator[Table]:
     bounds_of = [f"{who} {side}" for who in ("bound", "solve", "SCIP") for side in SIDES]
     yield Table(
         "Quadratic covers",
-        f"The mean gap of `quadratic:rows=50,columns=100` after {LIMIT} s. SCIP runs with and without"
-        " linearising, and its better figures count.",
+        f"The mean gap of `quadratic:rows=50,columns=100` after {LIMIT} s. SCIP runs with and"
+        " without linearising, and its better figures count.",
         ["Entries of B", "Instances", "`solve`", "SCIP"],
         [
             [entries, len(own), *(f"{mean(side):.1%}" for side in zip(*own, strict=True))]

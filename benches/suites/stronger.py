@@ -65,8 +65,8 @@ def run(bench: Bench) -> Iterator[Table]:
     rows = list(families(bench))
     yield Table(
         "Bounds above the LP",
-        f"The share of the gap above the LP that `bound --time-limit {LIMIT}` and HiGHS's root close,"
-        " and the time for that.",
+        f"The share of the gap above the LP that `bound --time-limit {LIMIT}` and HiGHS's root"
+        " close, and the time for that.",
         [*header[:2], *header[-2:]],
         [[*row[:2], *row[-2:]] for row in rows],
         details=[header, *rows],

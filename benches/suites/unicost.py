@@ -32,7 +32,7 @@ def run(bench: Bench) -> Iterator[Table]:
         rows.append([solver, reached, f"{median(excesses):.2%}", worst])
     yield Table(
         "Covers of unit-cost files",
-        f"Each solver has {LIMIT} s on each of {len(files)} files. We stop at the best known cover.",
+        f"Each solver has {LIMIT} s on each of {len(files)} files. We stop at the best known.",
         ["Solver", "Best known reached", "Median excess", "Worst"],
         rows,
         details=[

@@ -21,7 +21,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     exec(compile("\n".join(examples), page, "exec"), {})
 
 
-@pytest.mark.parametrize(("name", "pictures"), [("thesis", 6), ("hard-grids", 5)])
+@pytest.mark.parametrize(("name", "pictures"), [("thesis", 5), ("hard-grids", 5)])
 def test_the_notebooks_run_at_small_size(name, pictures, tmp_path, monkeypatch):
     monkeypatch.setenv("TIGHTCOVER_SMALL", "1")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))

@@ -111,6 +111,6 @@ def test_a_slice_has_the_colour_of_each_points_line_and_a_projection_their_mean(
     assert pixels == pytest.approx(np.array([[along_z, white, white], [along_x] * 3]))
     pixels = tc.plot.cover(result, plane=["x", "z"]).images[0].get_array().data
     assert pixels[1, 0] == pytest.approx(np.mean([along_x, along_z], axis=0))
-    assert tc.plot.cover(tc.bound("grid:5^4,p=0.2")).get_title().endswith("seen along z, w")
+    assert tc.plot.cover(tc.bound("grid:5^4,p=0.2")).get_title().endswith("seen along x3, x4")
     with pytest.raises(ValueError, match="no axis 'q'"):
         tc.plot.cover(result, at={"q": 1})

@@ -64,6 +64,8 @@ impl Folder {
     }
 
     fn program(&self, program: &str) -> Command {
+        #[cfg(unix)]
+        signals::heed_all();
         let mut command = Command::new(program);
         command.current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

@@ -197,7 +197,7 @@ def test_the_samples_are_as_their_page_says(tightcover, tmp_path):
     page = (DATASETS / "README.md").read_text()
     commands = re.findall(r"^tightcover (generate .*) -o datasets/(.*)$", page, re.MULTILINE)
     optima = re.findall(r"^\| \[`(.*?)`\].*?(?:`(--.*)`)? \| (\d+) \|$", page, re.MULTILINE)
-    assert (len(commands), len(optima)) == (2, 4)
+    assert (len(commands), len(optima)) == (2, 5)
     for command, name in commands:
         tightcover(*shlex.split(command), "-o", tmp_path / name)
         assert (tmp_path / name).read_bytes() == (DATASETS / name).read_bytes()
