@@ -42,11 +42,11 @@ def test_trees(tightcover, tmp_path, seed):
 
 
 def test_a_tree_with_presolve_and_cuts(tightcover, tmp_path):
-    rng = Random(1)
+    rng = Random(2)
     costs = [Fraction(rng.randint(10, 20)) for _ in range(200)]
-    rows = [sorted(rng.sample(range(200), 2)) for _ in range(680)]
+    rows = [sorted(rng.sample(range(200), 2)) for _ in range(640)]
     lines = [f"2 {a + 1} {b + 1}" for a, b in rows]
-    (path := tmp_path / "graph.scp").write_text("\n".join(["680 200", *map(str, costs), *lines]))
+    (path := tmp_path / "graph.scp").write_text("\n".join(["640 200", *map(str, costs), *lines]))
     _, proof = proven(tightcover, tmp_path, "solve", path, "--threads", 1)
     steps = proof["tree"]
     assert proof["version"] == 2 and {"presolve", "cuts"} <= set().union(*steps)

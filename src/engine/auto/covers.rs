@@ -215,7 +215,7 @@ pub(super) const MORE_COVERS: Stage = Stage {
         if is_alone || !can_cover(pipeline) {
             Ok(())
         } else {
-            pipeline.portfolio().search(u64::MAX)
+            pipeline.portfolio().search_to_the_end()
         }
     },
 };

@@ -35,10 +35,7 @@ pub(super) const METHOD: Method = Method {
 
 fn search(context: &Context, moves: u64) {
     const MOVES_PER_REPORT: u64 = 10_000;
-    let Context { problem, board, run, .. } = context;
-    let start = repair_and_prune(problem, greedy::select(problem, None, run));
-    let mut search = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
-    board.offer_cover(start);
+    let (Context { board, run, .. }, mut search) = (context, LocalSearch::from_greedy(context));
     for done in (0..moves).step_by(MOVES_PER_REPORT as usize).take_while(|_| !context.is_over()) {
         let until = search.moves + (moves - done).min(MOVES_PER_REPORT);
         if let Some(cover) = search.advance_while(|search| search.moves < until, run) {
@@ -107,6 +104,15 @@ impl<'a> LocalSearch<'a> {
         if search.selection.uncovered.is_empty() {
             search.aim_below(search.selection.cost);
         }
+        search
+    }
+
+    /// The usual search from the greedy cover, which it offers.
+    pub(crate) fn from_greedy(context: &Context<'a>) -> Self {
+        let Context { problem, board, run, .. } = context;
+        let start = repair_and_prune(problem, greedy::select(problem, None, run));
+        let search = Self::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
+        board.offer_cover(start);
         search
     }
 

@@ -3,8 +3,12 @@
 
 mod heuristics;
 
+use std::sync::Mutex;
+
 use self::heuristics::{Epoch, Heuristic};
+use super::local_search::LocalSearch;
 use super::merge::merged;
+use crate::lower::is_wide;
 use crate::method::Context;
 use crate::model::{Col, Result, Rng, Task};
 
@@ -14,6 +18,8 @@ pub(crate) struct Portfolio<'a> {
     best: Vec<Col>,
     /// For each thread, how many heuristics it has drawn, and the one that it runs next.
     threads: Vec<(usize, Heuristic)>,
+    /// A search that keeps its weights from epoch to epoch, and never starts from the best cover.
+    steady: Option<Mutex<LocalSearch<'a>>>,
     is_brief: bool,
     rng: Rng,
     epochs: u64,
@@ -35,7 +41,7 @@ impl<'a> Portfolio<'a> {
         let first = |turn| (turn, Heuristic::draw(problem, turn, is_brief, &mut rng));
         let threads = (0..rayon::current_num_threads().min(most)).map(first).collect();
         let work = Self::shortest_epoch(&context);
-        Self { context, best: cover, threads, is_brief, rng, epochs: 0, work }
+        Self { context, best: cover, threads, steady: None, is_brief, rng, epochs: 0, work }
     }
 
     fn shortest_epoch(context: &Context) -> u64 {
@@ -62,6 +68,18 @@ impl<'a> Portfolio<'a> {
         self.context.leaving(&vec![Task::Merge; self.threads.len() + 1])
     }
 
+    /// Searches until the run is over. With unit costs, weights can take seconds to lead anywhere,
+    /// so one thread keeps its own, or a lone thread does in every other epoch.
+    pub(crate) fn search_to_the_end(&mut self) -> Result<()> {
+        /// On more, a search that is never merged falls behind.
+        const MOST_NONZEROS: usize = 1 << 20;
+        let problem = self.context.problem;
+        if problem.is_unicost() && !is_wide(problem) && problem.nonzero_count() <= MOST_NONZEROS {
+            self.steady = Some(LocalSearch::from_greedy(&self.context).into());
+        }
+        self.search(u64::MAX)
+    }
+
     /// Runs ever longer epochs until each thread has done about `work`.
     pub(crate) fn search(&mut self, mut work: u64) -> Result<()> {
         while work > 0 && !self.slot().is_over() {
@@ -85,7 +103,13 @@ impl<'a> Portfolio<'a> {
         let Context { problem, board, host, ref run, .. } = slot;
         let epoch = Epoch { board, host, run, start: &self.best, work };
         let (threads, stream) = (&self.threads, self.epochs << 32);
+        let is_steady = threads.len() > 1 || self.epochs.is_multiple_of(2);
+        let steady = self.steady.as_ref().filter(|_| is_steady);
         let covers = rayon::broadcast(|thread| {
+            if let (0, Some(search)) = (thread.index(), steady) {
+                let cover = search.lock().expect("no other thread takes it").advance(work, run);
+                return Some(Ok(cover.unwrap_or_else(|| epoch.start.to_vec())));
+            }
             let &(_, heuristic) = threads.get(thread.index())?;
             Some(epoch.run(heuristic, run.rng(stream + thread.index() as u64)))
         });
