@@ -148,12 +148,15 @@ class Bench:
         return path
 
     def all_peers(
-        self, names: Sequence[str], files: Sequence[instances.Known], limit: float
+        self, names: Sequence[str], files: Sequence[instances.Known], limit: float, stop: bool
     ) -> dict[tuple[str, str], peers.Answer]:
-        """Each peer's answer on each file. Those that search on one thread run side by side."""
+        """Each peer's answer on each file. Those that search on one thread run side by side.
+
+        They `stop` at the best known cover, if asked to.
+        """
 
         def answer(job: tuple[str, instances.Known]) -> peers.Answer:
-            return self.peer(*job, limit)
+            return self.peer(*job, limit, job[1].best if stop and job[1].best else 0)
 
         jobs = [(name, file) for file in files for name in names]
         serial = [job for job in jobs if job[0] in peers.SERIAL]
@@ -161,7 +164,9 @@ class Bench:
             found = dict(zip(serial, pool.map(answer, serial), strict=True))
         return {(job[0], job[1].name): found.get(job) or answer(job) for job in jobs}
 
-    def peer(self, name: str, instance: instances.Known | str, limit: float) -> peers.Answer:
+    def peer(
+        self, name: str, instance: instances.Known | str, limit: float, target: float = 0
+    ) -> peers.Answer:
         """Runs a peer on a public file, which it reads for itself, or on a spec."""
         if isinstance(instance, str):
             path, file_format = self.file(instance, "orlib"), "orlib"
@@ -169,4 +174,4 @@ class Bench:
             path, file_format = self.file(instance.path, "spp"), "spp"
         else:
             path, file_format = instance.path, instance.format
-        return peers.run(name, path, file_format, limit, self.cache)
+        return peers.run(name, path, file_format, limit, self.cache, target)

@@ -17,6 +17,8 @@ class Matrix:
     costs: list[float]
     rows: list[list[int]]
     is_partition: bool = False
+    target: float = 0
+    """A search for covers may stop at this cost."""
 
 
 @dataclass(frozen=True)

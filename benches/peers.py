@@ -13,7 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
@@ -99,6 +99,11 @@ def _scip(matrix: Matrix, limit: float) -> Answer:
 def _cp_sat(matrix: Matrix, limit: float) -> Answer:
     from ortools.sat.python import cp_model
 
+    class Watch(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            if self.objective_value <= matrix.target:
+                self.stop_search()
+
     model = cp_model.CpModel()
     x = [model.new_bool_var("") for _ in matrix.costs]
     for row in matrix.rows:
@@ -109,7 +114,7 @@ def _cp_sat(matrix: Matrix, limit: float) -> Answer:
     solver.parameters.max_time_in_seconds = limit
     solver.parameters.num_workers = THREADS
     start = time.perf_counter()
-    status = solver.solve(model)
+    status = solver.solve(model, Watch() if matrix.target > 0 else None)
     seconds = time.perf_counter() - start
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Answer(seconds)
@@ -193,14 +198,14 @@ def _ortools_heuristics(matrix: Matrix, limit: float) -> Answer:
     start = time.perf_counter()
     best = rebuild()
     iterations = 100
-    while time.perf_counter() - start < limit / 4:
+    while time.perf_counter() - start < limit / 4 and best > matrix.target:
         search = set_cover.GuidedLocalSearch(state)
         search.set_max_iterations(iterations)
         search.next_solution()
         if state.num_uncovered_elements() == 0:
             best = min(best, state.cost())
         iterations *= 2
-    while time.perf_counter() - start < limit:
+    while time.perf_counter() - start < limit and best > matrix.target:
         state.compress_trace()
         set_cover.clear_random_subsets(max(1, len(state.trace()) // 10), state)
         best = min(best, rebuild())
@@ -245,12 +250,14 @@ ON_MPS: dict[str, Callable[[str, float], Answer]] = {
 }
 
 
-def run(peer: str, path: Path, file_format: str, limit: float, cache: Path | None = None) -> Answer:
+def run(
+    peer: str, path: Path, file_format: str, limit: float, cache: Path | None, target: float = 0
+) -> Answer:
     """Runs `peer` for at most `limit` seconds, unless the folder `cache` holds that answer."""
-    key = f"{peer}-{limit:g}-{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}.json"
+    key = f"{peer}-{limit:g}-{target:g}-{hashlib.sha256(path.read_bytes()).hexdigest()[:16]}.json"
     if cache is not None and (cache / key).exists():
         return Answer(**json.loads((cache / key).read_text()))
-    command = [sys.executable, __file__, peer, str(path), file_format, str(limit)]
+    command = [sys.executable, __file__, peer, str(path), file_format, str(limit), str(target)]
     try:
         done = subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=2 * limit + 30)
         answer = Answer(**json.loads(done.stdout.splitlines()[-1]))
@@ -263,9 +270,10 @@ def run(peer: str, path: Path, file_format: str, limit: float, cache: Path | Non
 
 
 if __name__ == "__main__":
-    _, peer_name, file, format_name, time_limit = sys.argv
+    _, peer_name, file, format_name, time_limit, enough = sys.argv
     if format_name == "mps":
         found = ON_MPS[peer_name](file, float(time_limit))
     else:
-        found = PEERS[peer_name](read(Path(file), format_name), float(time_limit))
+        given = replace(read(Path(file), format_name), target=float(enough))
+        found = PEERS[peer_name](given, float(time_limit))
     print(json.dumps(asdict(found)))

@@ -52,7 +52,7 @@ def check(name: str, answer: peers.Answer, lower: float, upper: float) -> None:
 def proofs(bench: Bench) -> Iterator[list[object]]:
     times: dict[str, list[tuple[float, float]]] = {}
     for family in FAMILIES:
-        for seed in range(1, 3 if bench.quick else 11):
+        for seed in range(1, 3 if bench.quick else 5):
             spec = f"facility:demands=1000,sites=300,{family},seed={seed}"
             for name, flags in variants(bench, spec, 300).items():
                 ours = bench.median("solve", spec, *flags)

@@ -13,7 +13,7 @@ PEERS = {"highs": "HiGHS", "scip": "SCIP", "cp-sat": "CP-SAT", "rc2": "RC2"}
 
 def run(bench: Bench) -> Iterator[Table]:
     files = bench.known("pace/*exact*")[:: 4 if bench.quick else 1]
-    answers = bench.all_peers([*PEERS], files, LIMIT)
+    answers = bench.all_peers([*PEERS], files, LIMIT, stop=False)
     for file in files:
         ours = bench.ours("solve", file.path, "--time-limit", LIMIT)
         lower, upper = ours.report["lower_bound"], ours.report["upper_bound"]

@@ -59,7 +59,7 @@ def run(bench: Bench) -> Iterator[Table]:
     rows = []
     gaps: dict[str, list[tuple[float, float]]] = {}
     for entries in ["-10..10", "0..20"]:
-        for seed in range(1, 2 if bench.quick else 6):
+        for seed in range(1, 2 if bench.quick else 4):
             spec = f"quadratic:rows=50,columns=100,entries={entries},seed={seed}"
             ours = bench.ours("solve", spec, "--time-limit", LIMIT, verify=True)
             brief = bench.ours("bound", spec, verify=True)

@@ -9,7 +9,7 @@ from statistics import mean
 from harness import Bench, Table
 from instances import Known
 
-LIMIT = 10
+LIMIT, NAMED_LIMIT = 10, 2
 METHODS = ["odd-cycle", "lift-project", "lift-subgradient", "state-space", "decomposition"]
 GRIDS = [
     f"grid:{shape},seed={seed}"
@@ -24,21 +24,17 @@ FILES = {
 }
 
 
-def named_limit(bench: Bench) -> int:
-    return 2 if bench.quick else LIMIT
-
-
 def shares(bench: Bench, instance: Known | str) -> list[tuple[float, float]]:
     """For each method, `auto` and HiGHS: the share of the gap that it closes, and its seconds."""
     name = instance if isinstance(instance, str) else instance.path
     lp = bench.peer("highs-ipm", instance, 60).lower if isinstance(instance, str) else instance.lp
     auto = bench.ours("bound", name, "--time-limit", LIMIT, verify=True)
-    root = bench.peer("highs-root", instance, 6 * LIMIT)
+    root = bench.peer("highs-root", instance, LIMIT)
     known = None if isinstance(instance, str) else instance.best
     best = min(auto.report["upper_bound"], root.upper, known or math.inf)
     if lp is None or best <= math.ceil(lp - 1e-6):
         return []
-    flags = ["--upper", "none", "--time-limit", named_limit(bench)]
+    flags = ["--upper", "none", "--time-limit", NAMED_LIMIT]
     runs = [bench.ours("bound", name, "--lower", m, *flags, verify=True) for m in METHODS]
     bounds = [(run.report["relaxation_bound"], run.seconds) for run in runs]
     bounds.append((auto.report["lower_bound"], auto.report["phases"].get("strengthen", 0.0)))
@@ -65,8 +61,8 @@ def run(bench: Bench) -> Iterator[Table]:
     rows = list(families(bench))
     yield Table(
         "Bounds above the LP",
-        f"The share of the gap above the LP that `bound --time-limit {LIMIT}` and HiGHS's root"
-        " close, and the time for that.",
+        f"The share of the gap above the LP that `bound` and HiGHS's root close within {LIMIT} s,"
+        f" and the time spent on that. The details add named methods, with {NAMED_LIMIT} s each.",
         [*header[:2], *header[-2:]],
         [[*row[:2], *row[-2:]] for row in rows],
         details=[header, *rows],

@@ -15,7 +15,7 @@ LIMIT = 30
 def run(bench: Bench) -> Iterator[Table]:
     files = [file for family in FAMILIES for file in bench.known(family) if file.best]
     files = files[:: 5 if bench.quick else 1]
-    answers = bench.all_peers([*PEERS], files, LIMIT)
+    answers = bench.all_peers([*PEERS], files, LIMIT, stop=True)
     costs = {"`bound`": [bench.until_best(file, LIMIT).report["upper_bound"] for file in files]}
     costs |= {
         name: [answers[own, file.name].upper for file in files] for own, name in PEERS.items()
@@ -32,7 +32,7 @@ def run(bench: Bench) -> Iterator[Table]:
         rows.append([solver, reached, f"{median(excesses):.2%}", worst])
     yield Table(
         "Covers of unit-cost files",
-        f"Each solver has {LIMIT} s on each of {len(files)} files. We stop at the best known.",
+        f"Each solver has {LIMIT} s on each of {len(files)} files. All stop at the best known.",
         ["Solver", "Best known reached", "Median excess", "Worst"],
         rows,
         details=[

@@ -46,7 +46,7 @@ def reproduce(
 
     Args:
         names: Such as "table-5.1". By default, all.
-        quick: Run 5 grids of each size and 30 small ones, not 25 and 1,000.
+        quick: Run 5 grids of each size and 15 small ones, not 25 and 1,000.
         grids: Run at most this many grids of any size.
         side: Run no grid with a longer side.
         output: The sweep's file that gets the records. Runs that it has are not done again.

@@ -24,7 +24,7 @@ pub(super) struct Reproduce {
     /// Name them, and count the runs of each
     #[arg(long)]
     list: bool,
-    /// Run 5 grids of each size and 30 small ones, not 25 and 1,000
+    /// Run 5 grids of each size and 15 small ones, not 25 and 1,000
     #[arg(long)]
     quick: bool,
     /// Run at most this many grids of any size

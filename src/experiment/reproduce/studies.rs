@@ -17,7 +17,7 @@ pub(crate) struct Scale {
 
 impl Scale {
     pub(crate) const THESIS: Self = Self { grids: 25, small_grids: 1000, side: 120 };
-    pub(crate) const QUICK: Self = Self { grids: 5, small_grids: 30, side: 120 };
+    pub(crate) const QUICK: Self = Self { grids: 5, small_grids: 15, side: 120 };
 
     pub(crate) fn with_grids(self, most: usize) -> Self {
         Self { grids: self.grids.min(most), small_grids: self.small_grids.min(most), ..self }
