@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import tightcover as tc
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -32,10 +33,13 @@ def cover() -> None:
 
 
 def large_cover() -> None:
-    result = tc.bound("grid:500^3,per-line=4,seed=1")
+    """A million voxels of a gyroid."""
+    x, y, z = np.meshgrid(*[np.linspace(0, 3 * np.pi, 146)] * 3, indexing="ij", sparse=True)
+    surface = np.sin(x) * np.cos(y) + np.sin(y) * np.cos(z) + np.sin(z) * np.cos(x)
+    result = tc.bound(tc.voxels(abs(surface) < 0.5))
     _, (whole, part) = plt.subplots(1, 2, figsize=(10, 5.6), layout="constrained")
     tc.plot.cover(result, ax=whole)
-    tc.plot.cover(result, at={"z": 250}, ax=part)
+    tc.plot.cover(result, at={"z": 60}, ax=part)
     plt.savefig(IMAGES / "large-cover.png", dpi=80)
 
 
