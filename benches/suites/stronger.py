@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from statistics import mean
+from subprocess import CalledProcessError
 
 from harness import Bench, Table
 from instances import Known
@@ -24,6 +25,18 @@ FILES = {
 }
 
 
+def named(bench: Bench, instance: object, method: str) -> tuple[float, float]:
+    """Its bound and its seconds, or nothing where it refuses an instance so large."""
+    flags = ["--lower", method, "--upper", "none", "--time-limit", NAMED_LIMIT]
+    try:
+        run = bench.ours("bound", instance, *flags, verify=True)
+    except CalledProcessError as error:
+        if error.returncode != 2 or error.cmd[1] != "bound":
+            raise
+        return 0.0, 0.0
+    return run.report["relaxation_bound"], run.seconds
+
+
 def shares(bench: Bench, instance: Known | str) -> list[tuple[float, float]]:
     """For each method, `auto` and HiGHS: the share of the gap that it closes, and its seconds."""
     name = instance if isinstance(instance, str) else instance.path
@@ -34,9 +47,7 @@ def shares(bench: Bench, instance: Known | str) -> list[tuple[float, float]]:
     best = min(auto.report["upper_bound"], root.upper, known or math.inf)
     if lp is None or best <= math.ceil(lp - 1e-6):
         return []
-    flags = ["--upper", "none", "--time-limit", NAMED_LIMIT]
-    runs = [bench.ours("bound", name, "--lower", m, *flags, verify=True) for m in METHODS]
-    bounds = [(run.report["relaxation_bound"], run.seconds) for run in runs]
+    bounds = [named(bench, name, method) for method in METHODS]
     bounds.append((auto.report["lower_bound"], auto.report["phases"].get("strengthen", 0.0)))
     bounds.append((math.ceil(max(root.lower, lp) - 1e-6), root.seconds))
     return [(max(0.0, (bound - lp) / (best - lp)), seconds) for bound, seconds in bounds]

@@ -32,7 +32,7 @@ pub(super) const METHOD: Method = Method {
             let problem = context.problem;
             if !fits(problem, MAX_CELLS) {
                 return Err(Error::Limit(format!(
-                    "{}: `state-space` takes up to {MAX_CELLS} rows times columns, not {} times {}",
+                    "{}: `state-space` takes up to {MAX_ROWS} rows and {MAX_CELLS} rows times columns, not {} times {}",
                     problem.source.name,
                     problem.row_count(),
                     problem.column_count()
@@ -59,10 +59,11 @@ pub(super) enum Relaxation {
 const MAX_CELLS: usize = 1 << 25;
 /// The mean weight of a row in SSR2, where the instance is small enough.
 const RESOLUTION: usize = 32;
+const MAX_ROWS: usize = StateSpace::MAX_WEIGHT / RESOLUTION;
 
 /// Whether one weight for each row keeps the dynamic program within so many `cells`.
 pub(super) fn fits(problem: &Problem, cells: usize) -> bool {
-    problem.row_count() <= StateSpace::MAX_WEIGHT / RESOLUTION
+    problem.row_count() <= MAX_ROWS
         && problem.row_count().saturating_mul(problem.column_count()) <= cells
 }
 
