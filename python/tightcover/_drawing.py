@@ -85,7 +85,7 @@ def _image(ax: Axes, points: pd.DataFrame, lines: pd.DataFrame, shown: list[str]
         edges.append(values.min() - step / 2 + width * np.arange(count + 1))
     counts = np.array(
         [
-            np.histogram2d(*(own[kinds == kind] for own in places), bins=edges)[0]
+            np.histogramdd([own[kinds == kind] for own in places], bins=edges)[0]
             for kind in range(len(colours))
         ]
     )
