@@ -108,6 +108,17 @@ impl Drop for Display {
     }
 }
 
+/// The bar of a sweep. It shows only on a terminal, and is cleared when dropped.
+pub(super) fn runs_bar(done: usize, total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:20} {pos}/{len}  {elapsed}  {wide_msg}");
+    let bar = ProgressBar::new(total as u64)
+        .with_style(style.expect("the template is valid"))
+        .with_position(done as u64)
+        .with_finish(indicatif::ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -121,15 +132,4 @@ mod tests {
             ["presolve", "tree  lower 9  upper 10  gap 10.00%  nodes 1,200"]
         );
     }
-}
-
-/// The bar of a sweep. It shows only on a terminal, and is cleared when dropped.
-pub(super) fn runs_bar(done: usize, total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:20} {pos}/{len}  {elapsed}  {wide_msg}");
-    let bar = ProgressBar::new(total as u64)
-        .with_style(style.expect("the template is valid"))
-        .with_position(done as u64)
-        .with_finish(indicatif::ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(200));
-    bar
 }

@@ -90,7 +90,7 @@ impl Sweep {
         let (request, interrupt, mut summary) =
             (self.request(program), interrupt_on_signals(), Summary::default());
         let mut sweep = sweep::Sweep::open(&request, &interrupt, |number, record| {
-            summary.add(number, &record)
+            summary.add(number, &record);
         })?;
         let pivot = self.pivot.as_deref().map(|names| pivot_of(names, &sweep)).transpose()?;
         let (total, resumed) = (sweep.total(), summary.done());

@@ -21,7 +21,7 @@ impl<'a> Stream<'a> {
         std::thread::Builder::new().spawn(move || {
             match OpenOptions::new().append(true).open(path) {
                 Ok(mut out) => {
-                    received.iter().for_each(|piece| drop(done.send(out.write_all(&piece))))
+                    received.iter().for_each(|piece| drop(done.send(out.write_all(&piece))));
                 }
                 Err(cause) => drop(done.send(Err(cause))),
             }
@@ -32,7 +32,7 @@ impl<'a> Stream<'a> {
 
 impl Write for Stream<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        const PATIENCE: Duration = Duration::from_millis(1000);
+        const PATIENCE: Duration = Duration::from_secs(1);
         // If the thread has ended, it has said why.
         _ = self.pieces.send(bytes.to_vec());
         loop {

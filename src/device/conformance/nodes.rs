@@ -75,8 +75,11 @@ fn advance(batch: &Batch, node: usize, x: &mut Vec<f64>, y: &mut Vec<f64>) -> f6
     priced.chain(problem.columns().keys().map(gain)).sum()
 }
 
+/// A child's bound, and its two vectors.
+type Child = (f32, [Vec<f64>; 2]);
+
 /// For each lane its estimate and its point when it retires, and how many epochs there are.
-fn reference(batch: &Batch) -> (Vec<(f32, [Vec<f64>; 2])>, u32) {
+fn reference(batch: &Batch) -> (Vec<Child>, u32) {
     let Batch { columns, rows, lanes, epochs, .. } = *batch;
     let start = [columns.iter().map(|column| column.start.into()).collect(), vec![0.0; rows.len()]];
     let (mut nodes, mut live, mut done) = (vec![(epochs.start, start); LANES], lanes, 0);

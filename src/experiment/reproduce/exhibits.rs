@@ -274,6 +274,7 @@ fn ratios(results: &Results, bounds: &Series) -> Lines {
 
 /// As in the thesis, its own methods' bounds are not rounded up. Those of `auto` are.
 fn large_ratios(results: &Results) -> Lines {
+    #[expect(clippy::approx_constant, reason = "1.0472 is a measured ratio")]
     const PUBLISHED: [[f64; 3]; 12] = [
         [1.0238, 1.0607, 1.1145],
         [1.0029, 1.0794, 1.2857],
