@@ -19,7 +19,8 @@ pub(super) const MATCHING: Stage = Stage {
     phase: "lower",
     applies: |_| true,
     run: |Pipeline { goal, whole, .. }| {
-        let slot = whole.leaving(&[Task::Repair, Task::Pass]).run;
+        // A flow that is stopped leaves many rows to repair.
+        let slot = whole.leaving(&[Task::Repair, Task::Repair, Task::Repair, Task::Pass]).run;
         let flow = Flow::of(whole.problem, &slot);
         if *goal != Goal::Bound {
             whole.offer_repaired(flow.cover(1.0, &mut slot.rng(0)));
@@ -157,7 +158,7 @@ pub(super) const LOCAL_SEARCH: Stage = Stage {
     run: |pipeline| {
         let (problem, before) = (pipeline.rest.problem, pipeline.portfolio().cost());
         if let Some(work) = trial(problem).filter(|_| pipeline.max_sum.is_some()) {
-            pipeline.portfolio().run_epoch(work)?;
+            pipeline.portfolio().try_out(work)?;
             if keeps_lead(pipeline, before) {
                 return Ok(());
             }

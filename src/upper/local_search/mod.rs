@@ -35,7 +35,10 @@ pub(super) const METHOD: Method = Method {
 
 fn search(context: &Context, moves: u64) {
     const MOVES_PER_REPORT: u64 = 10_000;
-    let (Context { board, run, .. }, mut search) = (context, LocalSearch::from_greedy(context));
+    let Context { problem, board, run, .. } = context;
+    let start = repair_and_prune(problem, greedy::select(problem, None, run));
+    let mut search = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
+    board.offer_cover(start);
     for done in (0..moves).step_by(MOVES_PER_REPORT as usize).take_while(|_| !context.is_over()) {
         let until = search.moves + (moves - done).min(MOVES_PER_REPORT);
         if let Some(cover) = search.advance_while(|search| search.moves < until, run) {
@@ -55,6 +58,7 @@ pub(crate) struct SearchParameters {
 
 impl SearchParameters {
     pub(crate) const USUAL: Self = Self { weight: 1, tenure: 1 };
+    pub(crate) const TENACIOUS: Self = Self { weight: 1, tenure: 24 };
 
     pub(crate) fn random(rng: &mut Rng) -> Self {
         let mut any = |choices: [u8; 6]| choices[rng.random_range(0..choices.len())];
@@ -104,15 +108,6 @@ impl<'a> LocalSearch<'a> {
         if search.selection.uncovered.is_empty() {
             search.aim_below(search.selection.cost);
         }
-        search
-    }
-
-    /// The usual search from the greedy cover, which it offers.
-    pub(crate) fn from_greedy(context: &Context<'a>) -> Self {
-        let Context { problem, board, run, .. } = context;
-        let start = repair_and_prune(problem, greedy::select(problem, None, run));
-        let search = Self::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
-        board.offer_cover(start);
         search
     }
 

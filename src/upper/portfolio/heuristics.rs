@@ -1,7 +1,10 @@
 //! The ways in which one thread can refine a cover.
 
+use std::sync::Mutex;
+
 use rand::RngExt;
 
+use super::steady::Steady;
 use crate::device::Cpu;
 use crate::lower::is_wide;
 use crate::method::Board;
@@ -15,6 +18,8 @@ use crate::upper::merge::merged;
 pub(super) enum Heuristic {
     /// On all columns, or on a core with this many of least reduced cost for each row.
     LocalSearch(SearchParameters, Option<usize>),
+    /// The portfolio's one [`Steady`] search.
+    Steady,
     Dives,
 }
 
@@ -45,26 +50,46 @@ impl Heuristic {
 }
 
 /// What the threads of one epoch share.
-pub(super) struct Epoch<'a> {
+pub(super) struct Epoch<'a, 'p> {
     pub(super) board: &'a Board<'a>,
+    pub(super) steady: Option<&'a Mutex<Steady<'p>>>,
     pub(super) host: Cpu,
     pub(super) run: &'a Run,
     pub(super) start: &'a [Col],
     pub(super) work: u64,
 }
 
-impl Epoch<'_> {
-    /// The best cover that `heuristic` reaches from the start.
+impl Epoch<'_, '_> {
+    /// The best cover that `heuristic` reaches.
     pub(super) fn run(&self, heuristic: Heuristic, rng: Rng) -> Result<Vec<Col>> {
-        let Self { board, host, run, start, .. } = *self;
-        let (whole, y) = (board.problem(), board.multipliers());
-        let Heuristic::LocalSearch(parameters, per_row) = heuristic else {
-            let mut diver = Diver::new(board, host, &y, start.to_vec(), rng);
-            for work in self.strides(whole) {
-                diver.advance(work, run)?.into_iter().for_each(|cover| self.show(heuristic, cover));
+        match heuristic {
+            Heuristic::LocalSearch(parameters, per_row) => {
+                Ok(self.search(parameters, per_row, rng))
             }
-            return Ok(diver.into_best());
-        };
+            Heuristic::Steady => Ok(self.go_on().unwrap_or_else(|| self.start.to_vec())),
+            Heuristic::Dives => self.dive(rng),
+        }
+    }
+
+    fn go_on(&self) -> Option<Vec<Col>> {
+        self.steady?.lock().expect("one thread has it").advance(self.work, self.run)
+    }
+
+    fn dive(&self, rng: Rng) -> Result<Vec<Col>> {
+        let Self { board, host, run, start, .. } = *self;
+        let y = board.multipliers();
+        let mut diver = Diver::new(board, host, &y, start.to_vec(), rng);
+        for work in self.strides(board.problem()) {
+            if let Some(cover) = diver.advance(work, run)? {
+                self.show(Heuristic::Dives, cover);
+            }
+        }
+        Ok(diver.into_best())
+    }
+
+    fn search(&self, parameters: SearchParameters, per_row: Option<usize>, rng: Rng) -> Vec<Col> {
+        let Self { board, run, start, .. } = *self;
+        let (whole, y) = (board.problem(), board.multipliers());
         let core = per_row.map(|per_row| core(whole, &y, per_row, start));
         let in_whole = |cover: &[Col]| {
             core.as_ref().map_or(cover.to_vec(), |core| core.in_whole(cover).collect())
@@ -81,13 +106,13 @@ impl Epoch<'_> {
             search.merge_into(&mut best);
             let cost = problem.cost_of(&best);
             if cost < before {
-                self.show(heuristic, in_whole(&best));
+                self.show(Heuristic::LocalSearch(parameters, per_row), in_whole(&best));
             }
             if cost <= board.target() {
                 break;
             }
         }
-        Ok(in_whole(&best))
+        in_whole(&best)
     }
 
     /// The epoch's work, in pieces that each outweigh a pass over `problem`.
