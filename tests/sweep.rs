@@ -1,5 +1,8 @@
 //! `tightcover sweep`, as a user runs it.
 
+#[cfg(unix)]
+mod common;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -149,11 +152,12 @@ fn a_file_cut_off_anywhere_is_completed() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_leaves_no_record() {
+    common::heed_signals();
     let folder = Folder::new();
     let instances = "greedy-trap:n=3 grid:30^3,p=0.13";
     let mut child = folder.start(&format!("sweep {instances} --time-limit 100 -o runs.csv"));
     folder.await_lines("runs.csv", 2, &mut child);
-    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(distinct(&folder.records("runs.csv"), "instance"), ["greedy-trap:n=3"]);
 }

@@ -4,6 +4,9 @@ mod bitmaps;
 mod certificates;
 #[cfg(target_os = "linux")]
 mod clusters;
+#[cfg(unix)]
+#[path = "../common/mod.rs"]
+mod common;
 mod experiments;
 mod instances;
 mod keys;
@@ -65,7 +68,7 @@ impl Folder {
 
     fn program(&self, program: &str) -> Command {
         #[cfg(unix)]
-        signals::heed_all();
+        common::heed_signals();
         let mut command = Command::new(program);
         command.current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

@@ -2,26 +2,12 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
-use std::sync::{Arc, Once};
 use std::thread::sleep;
 use std::time::Duration;
 
 use serde_json::json;
-use signal_hook::consts::{SIGHUP, SIGINT};
-use signal_hook::flag::register_conditional_default;
 
 use crate::{Folder, Outcome, assert_has};
-
-/// Tests that run in the background or under `nohup` ignore these signals, and so would the binary.
-/// A handler that does what the default does is not inherited.
-pub(crate) fn heed_all() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(|| {
-        for signal in [SIGINT, SIGHUP] {
-            register_conditional_default(signal, Arc::new(true.into())).unwrap();
-        }
-    });
-}
 
 fn signalled(folder: &Folder, child: Child, signal: &str) -> Outcome {
     folder.shell(&format!("kill -{signal} {}", child.id())).text(0);

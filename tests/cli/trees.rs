@@ -47,20 +47,21 @@ fn a_damaged_tree_does_not_hold() {
     let has_multipliers = |step: &Value| step["leaf"].as_array().is_some_and(|y| !y.is_empty());
     let leaf = steps.iter().position(has_multipliers).unwrap();
     let branch = steps.iter().position(|step| step.get("branch").is_some()).unwrap();
-    let assert_refused = |reason: &str, damage: &dyn Fn(&mut Vec<Value>)| {
+    let assert_refused = |reasons: &[&str], damage: &dyn Fn(&mut Vec<Value>)| {
         let mut damaged = certificate.clone();
         damage(damaged["tree"].as_array_mut().unwrap());
         folder.write("bad.json", damaged.to_string());
         let verdict = folder.run(&format!("verify {HARD} bad.json --json")).json(1);
-        assert!(verdict["reason"].as_str().unwrap().contains(reason), "{verdict}");
+        let given = verdict["reason"].as_str().unwrap();
+        assert!(reasons.iter().any(|reason| given.contains(reason)), "{verdict}");
     };
-    assert_refused("missing", &|steps| drop(steps.pop()));
-    assert_refused("proves only", &|steps| steps[leaf] = json!({ "leaf": [] }));
-    assert_refused("cannot have", &|steps| steps[leaf]["leaf"][0][1] = json!(-1));
+    assert_refused(&["missing"], &|steps| drop(steps.pop()));
+    assert_refused(&["proves only"], &|steps| steps[leaf] = json!({ "leaf": [] }));
+    assert_refused(&["cannot have"], &|steps| steps[leaf]["leaf"][0][1] = json!(-1));
     // The first side of a branch alone, and a branch whose sides are not those that were bounded.
-    assert_refused("missing", &|steps| steps.truncate(leaf + 1));
+    assert_refused(&["missing"], &|steps| steps.truncate(leaf + 1));
     // Whichever later step rests on the branch first gives the reason.
-    assert_refused("", &|steps| {
+    assert_refused(&["proves only", "does not imply", "do not replace"], &|steps| {
         let chosen = &mut steps[branch]["branch"]["chosen"];
         *chosen = json!(*chosen == false);
     });
