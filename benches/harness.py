@@ -95,7 +95,11 @@ class Bench:
         """Runs any command of ours that takes `--json`."""
         start = time.perf_counter()
         command = [str(self.binary), *map(str, arguments), "--json"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        log = self.scratch / "stderr.txt"
+        with (
+            log.open("wb") as errors,
+            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as process,
+        ):
             assert process.stdout is not None
             watchdog = threading.Timer(self.timeout, os.kill, [process.pid, signal.SIGKILL])
             watchdog.start()
@@ -107,7 +111,8 @@ class Bench:
             seconds = time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
-            raise subprocess.CalledProcessError(process.returncode, command, output)
+            print(message := log.read_text(), end="", file=sys.stderr)
+            raise subprocess.CalledProcessError(process.returncode, command, output, message)
         unit = 1 if sys.platform == "darwin" else 1024
         return Run(json.loads(output), seconds, usage.ru_maxrss * unit)
 

@@ -31,7 +31,7 @@ def named(bench: Bench, instance: object, method: str) -> tuple[float, float]:
     try:
         run = bench.ours("bound", instance, *flags, verify=True)
     except CalledProcessError as error:
-        if error.returncode != 2 or error.cmd[1] != "bound":
+        if "takes up to" not in error.stderr:
             raise
         return 0.0, 0.0
     return run.report["relaxation_bound"], run.seconds
