@@ -56,6 +56,9 @@ pub(crate) struct Tree<'a> {
     dives: u32,
     allowed: Effort,
     spent: Effort,
+    /// The sum of its rounds' [spans](Search::last_span). What runs on one thread beside the tree, or
+    /// in turns with it, goes by this, or else many threads would mostly wait for that one.
+    span: u64,
     has_ended: bool,
 }
 
@@ -79,6 +82,7 @@ impl<'a> Tree<'a> {
             dives: 0,
             allowed: Effort { work: u64::MAX, nodes: options.node_limit.unwrap_or(u64::MAX) },
             spent: Effort::default(),
+            span: 0,
             has_ended: false,
         }
     }
@@ -95,14 +99,15 @@ impl<'a> Tree<'a> {
         self.heuristic.iter_mut().for_each(ConcurrentHeuristic::keep_full_share);
     }
 
-    /// Searches until it has done about `work` in all. Says whether it could go on from there.
+    /// Searches for about as long in all as two threads take for `work`. Says whether it could go on
+    /// from there.
     pub(crate) fn grow(&mut self, work: u64) -> Result<bool> {
         while !(self.has_ended
             || self.is_closed()
             || (self.allowed - self.spent).is_used_up()
             || self.setup.run.should_stop())
         {
-            if self.spent.work >= work {
+            if self.span >= work {
                 return Ok(true);
             }
             let current = self.current.take().filter(|(search, _)| !self.is_overtaken(search));
@@ -171,7 +176,7 @@ impl<'a> Tree<'a> {
         if self.pool.is_none() {
             self.pool = setup.device.node_pool(self.spent.work);
         }
-        let (heuristic, work) = (&mut self.heuristic, search.last_work);
+        let (heuristic, work) = (&mut self.heuristic, search.last_span);
         let (outcome, cover) = rayon::join(
             || match &mut self.pool {
                 Some(pool) => search.pooled_round(setup, left, &mut **pool),
@@ -186,6 +191,7 @@ impl<'a> Tree<'a> {
             self.allow_gap(&mut search.incumbent);
         }
         self.spent += search.spent - before;
+        self.span += search.last_span;
         self.outcome.nodes += (search.spent - before).nodes;
         if self.claims {
             board.count_nodes(self.outcome.nodes);

@@ -1,7 +1,7 @@
 //! One tree on all threads. Workers meet after each round of fixed work, to share solutions and
 //! nodes, so the result does not depend on which of them is faster.
 //!
-//! With a pool there are thousands of workers, and a round is one launch. It bounds the nodes that
+//! With a pool there are hundreds of workers, and a round is one launch. It bounds the nodes that
 //! some of them wait with, while the threads take the others on to their next.
 
 use std::cmp::Reverse;
@@ -28,8 +28,9 @@ pub(super) struct Search<'a> {
     /// The steps before those of the first worker.
     pub(super) proof: ProofLog,
     pub(super) spent: Effort,
-    /// That of the last round, and a guess before the first.
-    pub(super) last_work: u64,
+    /// How long the last round took, as the work that two threads do in that time. Before the first
+    /// it is a guess.
+    pub(super) last_span: u64,
 }
 
 impl<'a> ComponentSearch<'a> for Search<'a> {
@@ -51,14 +52,14 @@ impl<'a> ComponentSearch<'a> for Search<'a> {
             incumbent,
             proof,
             spent: Effort::default(),
-            last_work: Self::LEAST_STRIDE,
+            last_span: Self::LEAST_STRIDE,
         }
     }
 
     fn round(&mut self, left: Effort) -> Result<Effort> {
         self.balance(rayon::current_num_threads());
         let stride = self.stride();
-        self.meet_after(left, |search| match &mut search.workers[..] {
+        self.meet_after(left, 1, |search| match &mut search.workers[..] {
             [(worker, _)] => worker.advance(stride, false),
             all => all.par_iter_mut().try_for_each(|(worker, _)| worker.advance(stride, false)),
         })
@@ -77,6 +78,8 @@ impl Search<'_> {
     const LEAST_STRIDE: u64 = 1 << 19;
     /// The most entries of all nodes in one launch. An entry takes about 40 bytes of a GPU.
     const LAUNCH_SIZE: u64 = 1 << 24;
+    /// How much faster a thread gets through nodes that a pool bounds.
+    const POOLED_SPEED: u64 = 4;
 
     /// Says that the search is expected to take this much `work`.
     pub(super) fn expect(&mut self, work: u64) {
@@ -100,7 +103,8 @@ impl Search<'_> {
         }
         self.balance((2 * most).max(rayon::current_num_threads()));
         let defers = self.workers.len() >= 2 * least - 1;
-        self.meet_after(left, |search| {
+        let speed = if defers { Self::POOLED_SPEED } else { 1 };
+        self.meet_after(left, speed, |search| {
             let (mut launched, mut others, mut room) = (Vec::new(), Vec::new(), Self::LAUNCH_SIZE);
             // A launch waits for as many nodes as there are, up to half of all.
             let half = search.workers.len().div_ceil(2).min(most);
@@ -130,10 +134,12 @@ impl Search<'_> {
         })
     }
 
-    /// Shares out what is `left`, lets the workers `advance`, and gathers what they have found.
+    /// Shares out what is `left`, lets the workers `advance` at this relative `speed`, and gathers
+    /// what they have found.
     fn meet_after(
         &mut self,
         left: Effort,
+        speed: u64,
         advance: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Effort> {
         let (before, count) = (self.spent, self.workers.len() as u64);
@@ -147,7 +153,8 @@ impl Search<'_> {
             self.incumbent.learn(&worker.space.incumbent);
             self.spent += worker.space.end_round();
         }
-        self.last_work = (self.spent - before).work;
+        let threads = count.min(rayon::current_num_threads() as u64);
+        self.last_span = 2 * (self.spent - before).work / (threads * speed).max(2);
         outcome?;
         self.retire()?;
         Ok(self.spent - before)

@@ -378,3 +378,19 @@ fn the_frontier_finds_which_boards_corners_can_tile() {
         assert_eq!(found, tiles, "{height} by {width}");
     }
 }
+
+#[test]
+fn more_threads_get_further_in_a_turn() {
+    let problem = spec("grid:16^3,p=0.25,seed=2,costs=20..21", Kind::Cover);
+    let nodes_on = |threads| {
+        on_threads(threads, || {
+            let (board, cpu) = (Board::new(&problem), Cpu::detect());
+            let (context, mut outcome) =
+                (Context::new(&board, &cpu, Run::unlimited()), Outcome::default());
+            assert!(Tree::new(&context, Options::default(), &mut outcome).grow(1 << 29).unwrap());
+            outcome.nodes
+        })
+    };
+    let [two, eight] = [2, 8].map(nodes_on);
+    assert!(eight > 2 * two, "{eight} nodes against {two}");
+}
