@@ -1,12 +1,21 @@
 // A pool of search tree nodes. A block takes a batch of them, which share a matrix, and runs all its
-// epochs. Neighbouring threads have neighbouring lanes, so each entry of the matrix is one coalesced
-// read. A block that is done takes the next batch.
+// epochs. A batch's time is that of its chains of loads, so each thread has several lanes, which lets
+// the block work on many rows at once. A block that is done takes the next batch.
 
 #include "common.cuh"
 
 constexpr u32 LANES = 16;
-// The threads of one lane, which share its rows and columns among them.
-constexpr u32 GROUPS = BLOCK / LANES;
+// The lanes of a thread, and so the threads of a row or column.
+constexpr u32 OWN = 8, SHARERS = LANES / OWN;
+// The threads of one lane, which divide its rows and columns among them.
+constexpr u32 GROUPS = BLOCK / SHARERS;
+
+#define EACH_LANE(lane) _Pragma("unroll") for (u32 lane = 0; lane < OWN; lane++)
+
+// One for each lane of a thread.
+struct alignas(16) Values {
+    float of[OWN];
+};
 
 struct BatchColumn {
     float cost, start, step, weight;
@@ -39,14 +48,14 @@ struct Batches {
     const u32* patterns;
     const BatchColumn* columns;
     const BatchRow* rows;
-    // For each lane of each batch its fractions and then its shifts, at the last restart.
-    float* anchors;
+    // For each batch its fractions and then its shifts, at the last restart.
+    Values* anchors;
     u64 count;
 };
 
 struct Advance {
     // As the anchors: the reflected fractions and the current shifts.
-    float* moving;
+    Values* moving;
     // For each batch the estimate of each lane, and then the number of epochs.
     float* results;
     // How many batches have been taken. It starts at zero.
@@ -60,98 +69,138 @@ struct Gather {
     u64 count;
 };
 
-// The values of one lane.
+// A vector, as far as one thread's lanes go.
 struct Strided {
-    float* first;
+    Values* first;
 
-    INLINE float& operator[](u32 index) const { return first[u64(index) * LANES]; }
+    INLINE Values& operator[](u32 index) const { return first[u64(index) * SHARERS]; }
 };
 
-INLINE Strided lane_of(float* vectors, const BatchHeader& header, u32 lane) {
-    return {vectors + (u64(header.first_column) + header.first_row) * LANES + lane};
+INLINE Strided share_of(Values* vectors, const BatchHeader& header, u32 sharer) {
+    return {vectors + (u64(header.first_column) + header.first_row) * SHARERS + sharer};
 }
 
-INLINE float list_sum(const u32* pattern, u32 count, u32 list, Strided values) {
+INLINE u32 first_lane() { return threadIdx.x % SHARERS * OWN; }
+
+INLINE Values list_sum(const u32* pattern, u32 count, u32 list, Strided values) {
+    // So many loads are in flight at once: first the entries, then what they point to.
+    constexpr u32 AT_ONCE = 4;
     const u32* entries = pattern + count + 1;
     const u32 end = __ldg(&pattern[list + 1]);
-    float sum = 0;
-#pragma unroll 2
-    for (u32 entry = __ldg(&pattern[list]); entry < end; entry++) sum += values[__ldg(&entries[entry])];
+    Values sum{};
+#pragma unroll 1
+    for (u32 entry = __ldg(&pattern[list]); entry < end; entry += AT_ONCE) {
+        Values terms[AT_ONCE] = {};
+#pragma unroll
+        for (u32 k = 0; k < AT_ONCE; k++) {
+            if (entry + k < end) terms[k] = values[__ldg(&entries[entry + k])];
+        }
+#pragma unroll
+        for (u32 k = 0; k < AT_ONCE; k++) EACH_LANE(lane) sum.of[lane] += terms[k].of[lane];
+    }
     return sum;
 }
 
-// The sum over the threads of a lane, in all of them. The whole block must call it.
-INLINE float lane_sum(float value) {
-    __shared__ float parts[BLOCK];
-    parts[threadIdx.x] = value;
+// The sums over the threads of each lane, in all of them. The whole block must call it.
+INLINE Values lane_sums(const Values& own) {
+    __shared__ Values parts[BLOCK], sums[SHARERS];
+    parts[threadIdx.x] = own;
     __syncthreads();
+    // Now each lane has `BLOCK / LANES` neighbouring threads.
+    constexpr u32 ADDERS = BLOCK / LANES;
+    const u32 sharer = threadIdx.x / ADDERS / OWN, lane = threadIdx.x / ADDERS % OWN;
     float sum = 0;
-    for (u32 group = 0; group < GROUPS; group++) sum += parts[group * LANES + threadIdx.x % LANES];
+    for (u32 group = threadIdx.x % ADDERS; group < GROUPS; group += ADDERS) sum += parts[group * SHARERS + sharer].of[lane];
+    sum = warp_sum<ADDERS>(sum);
+    if (threadIdx.x % ADDERS == 0) sums[sharer].of[lane] = sum;
     __syncthreads();
-    return sum;
+    return sums[threadIdx.x % SHARERS];
 }
 
-// What one thread does of one node. Where that is not `live`, it only keeps to the barriers.
-struct Node {
+INLINE float unless_fixed(const BatchColumn& column, u32 lane, float fraction) {
+    const u32 fixed = column.fixed >> (first_lane() + lane);
+    return fixed & 1 ? 0 : fixed >> LANES & 1 ? 1 : fraction;
+}
+
+// What one thread does of its nodes.
+struct Nodes {
     const u32 *by_column, *by_row;
     const BatchColumn* column_numbers;
     const BatchRow* row_numbers;
     u32 columns, rows, multipliers;
     Strided x_anchor, reflected, y_anchor, y;
-    bool is_live;
+    // A bit for each of its lanes. The others keep their anchors, and with none it only keeps to the barriers.
+    u32 live;
 
-    INLINE u32 first() const { return is_live ? threadIdx.x / LANES : NO_SLOT; }
+    INLINE u32 first() const { return live ? threadIdx.x / SHARERS : NO_SLOT; }
+    INLINE bool is_live(u32 lane) const { return live >> lane & 1; }
 
-    INLINE float unless_fixed(u32 column, float fraction) const {
-        const u32 fixed = column_numbers[column].fixed >> threadIdx.x % LANES;
-        return fixed & 1 ? 0 : fixed >> LANES & 1 ? 1 : fraction;
-    }
-
-    INLINE float reduced_cost(u32 column) const {
-        const float weighed = multipliers > rows ? column_numbers[column].weight * y[rows] : 0;
-        return column_numbers[column].cost - list_sum(by_column, columns, column, y) - weighed;
+    INLINE Values reduced_costs(u32 column, const BatchColumn& numbers) const {
+        Values side{}, reduced = list_sum(by_column, columns, column, y);
+        if (multipliers > rows) side = y[rows];
+        EACH_LANE(lane) reduced.of[lane] = numbers.cost - reduced.of[lane] - numbers.weight * side.of[lane];
+        return reduced;
     }
 
     INLINE void start() const {
         for (u32 column = first(); column < columns; column += GROUPS) {
-            x_anchor[column] = reflected[column] = column_numbers[column].start;
+            Values start;
+            EACH_LANE(lane) start.of[lane] = column_numbers[column].start;
+            x_anchor[column] = reflected[column] = start;
         }
-        for (u32 row = first(); row < multipliers; row += GROUPS) y_anchor[row] = y[row] = 0;
+        for (u32 row = first(); row < multipliers; row += GROUPS) y_anchor[row] = y[row] = Values{};
         __syncthreads();
     }
 
     // Iteration `k` since the restart, from 1. The last one leaves its result in the anchors.
     INLINE void iterate(u32 k, bool is_last) const {
         const float last_anchor_share = 1.0f / k, anchor_share = 1.0f / (k + 1);
-        float activity = 0;
+        Values activity{};
         for (u32 column = first(); column < columns; column += GROUPS) {
-            const float old = reflected[column] + (x_anchor[column] - reflected[column]) * last_anchor_share;
-            const float next = unless_fixed(column, clamp(old - column_numbers[column].step * reduced_cost(column), 0, 1));
-            reflected[column] = 2 * next - old;
-            activity += column_numbers[column].weight * (2 * next - old);
-            if (is_last) x_anchor[column] = next;
+            const BatchColumn numbers = column_numbers[column];
+            Values x = reflected[column], anchor = x_anchor[column];
+            const Values reduced = reduced_costs(column, numbers);
+            EACH_LANE(lane) {
+                const float old = x.of[lane] + (anchor.of[lane] - x.of[lane]) * last_anchor_share;
+                const float next = unless_fixed(numbers, lane, clamp(old - numbers.step * reduced.of[lane], 0, 1));
+                x.of[lane] = 2 * next - old;
+                activity.of[lane] += numbers.weight * x.of[lane];
+                if (is_live(lane)) anchor.of[lane] = next;
+            }
+            reflected[column] = x;
+            if (is_last) x_anchor[column] = anchor;
         }
         __syncthreads();
-        if (multipliers > rows) activity = lane_sum(activity);
+        if (multipliers > rows) activity = lane_sums(activity);
         for (u32 row = first(); row < multipliers; row += GROUPS) {
             const BatchRow numbers = row_numbers[row];
-            const float sum = row < rows ? list_sum(by_row, rows, row, reflected) : activity;
-            const float next = clamp(y[row] + numbers.step * (numbers.rhs - sum), numbers.least, numbers.most);
-            const float reflection = 2 * next - y[row];
-            y[row] = is_last ? next : reflection + (y_anchor[row] - reflection) * anchor_share;
-            if (is_last) y_anchor[row] = next;
+            Values shift = y[row], anchor = y_anchor[row], sum = activity;
+            if (row < rows) sum = list_sum(by_row, rows, row, reflected);
+            EACH_LANE(lane) {
+                const float old = shift.of[lane];
+                const float next = clamp(old + numbers.step * (numbers.rhs - sum.of[lane]), numbers.least, numbers.most);
+                const float reflection = 2 * next - old;
+                shift.of[lane] = is_last ? next : reflection + (anchor.of[lane] - reflection) * anchor_share;
+                if (is_live(lane)) anchor.of[lane] = next;
+            }
+            y[row] = shift;
+            if (is_last) y_anchor[row] = anchor;
         }
         __syncthreads();
     }
 
-    INLINE float estimate() const {
-        float sum = 0;
-        for (u32 row = first(); row < multipliers; row += GROUPS) sum += y[row] * row_numbers[row].rhs;
-        for (u32 column = first(); column < columns; column += GROUPS) {
-            const float reduced = reduced_cost(column);
-            sum += reduced * unless_fixed(column, reduced < 0);
+    INLINE Values estimates() const {
+        Values sum{};
+        for (u32 row = first(); row < multipliers; row += GROUPS) {
+            const Values shift = y[row];
+            EACH_LANE(lane) sum.of[lane] += shift.of[lane] * row_numbers[row].rhs;
         }
-        return lane_sum(sum);
+        for (u32 column = first(); column < columns; column += GROUPS) {
+            const BatchColumn numbers = column_numbers[column];
+            const Values reduced = reduced_costs(column, numbers);
+            EACH_LANE(lane) sum.of[lane] += reduced.of[lane] * unless_fixed(numbers, lane, reduced.of[lane] < 0);
+        }
+        return lane_sums(sum);
     }
 };
 
@@ -161,28 +210,36 @@ INLINE u32 pairs(u32 lanes) { return (lanes | lanes >> 1) & 0x5555; }
 INLINE void bound(const Batches& batches, const Advance& advance, u32 batch) {
     const BatchHeader header = batches.headers[batch];
     const Epochs epochs = header.epochs;
-    const u32 own = threadIdx.x % LANES;
-    const Strided anchors = lane_of(batches.anchors, header, own), moving = lane_of(advance.moving, header, own);
-    Node node{batches.patterns + header.by_column, batches.patterns + header.by_row,
-              batches.columns + header.first_column, batches.rows + header.first_row,
-              header.columns, header.rows, header.multipliers,
-              anchors, moving, {&anchors[header.columns]}, {&moving[header.columns]},
-              bool(header.lanes >> own & 1)};
-    node.start();
-    float estimate = epochs.start;
+    const u32 sharer = threadIdx.x % SHARERS;
+    const Strided anchors = share_of(batches.anchors, header, sharer), moving = share_of(advance.moving, header, sharer);
+    Nodes nodes{batches.patterns + header.by_column, batches.patterns + header.by_row,
+                batches.columns + header.first_column, batches.rows + header.first_row,
+                header.columns, header.rows, header.multipliers,
+                anchors, moving, {&anchors[header.columns]}, {&moving[header.columns]},
+                header.lanes >> first_lane() & ((1u << OWN) - 1)};
+    nodes.start();
+    Values estimates;
+    EACH_LANE(lane) estimates.of[lane] = epochs.start;
     u32 done = 0;
     for (bool goes_on = true; goes_on;) {
-        for (u32 k = 1; k <= epochs.iterations; k++) node.iterate(k, k == epochs.iterations);
-        const float before = estimate, after = node.estimate();
-        if (node.is_live) estimate = after;
-        node.is_live &= estimate <= epochs.cutoff;
-        const bool is_promising = node.is_live && fabsf(estimate - before) > epochs.pace * (epochs.cutoff - estimate);
-        const u32 votes = warp_sum<LANES>((u32(node.is_live) | u32(is_promising) << LANES) << own);
+        for (u32 k = 1; k <= epochs.iterations; k++) nodes.iterate(k, k == epochs.iterations);
+        const Values after = nodes.estimates();
+        u32 promising = 0;
+        EACH_LANE(lane) {
+            if (!nodes.is_live(lane)) continue;
+            const float gain = fabsf(after.of[lane] - estimates.of[lane]), left = epochs.cutoff - after.of[lane];
+            estimates.of[lane] = after.of[lane];
+            if (left >= 0) promising |= gain > epochs.pace * left;
+            else nodes.live ^= 1 << lane;
+        }
+        const u32 votes = warp_sum<SHARERS>((nodes.live | promising << LANES) << first_lane());
         done++;
         goes_on = pairs(votes & 0xffff) == pairs(header.lanes) && done < epochs.most
             && (done < epochs.least || votes >> LANES);
     }
-    if (threadIdx.x <= LANES) advance.results[batch * (LANES + 1) + threadIdx.x] = threadIdx.x < LANES ? estimate : done;
+    float* const results = advance.results + batch * (LANES + 1);
+    if (threadIdx.x < SHARERS) EACH_LANE(lane) results[first_lane() + lane] = estimates.of[lane];
+    if (threadIdx.x == 0) results[LANES] = done;
 }
 
 KERNEL(nodes_advance, const Batches batches, const Advance advance) {
@@ -200,9 +257,9 @@ KERNEL(nodes_gather, const Batches batches, const Gather gather) {
     for (u32 point = blockIdx.x; point < gather.count; point += gridDim.x) {
         const u32* wanted = gather.wanted + 3 * point;
         const BatchHeader& header = batches.headers[wanted[0]];
-        const Strided values = lane_of(batches.anchors, header, wanted[1]);
+        const Strided values = share_of(batches.anchors, header, wanted[1] / OWN);
         for (u32 index = threadIdx.x; index < header.columns + header.multipliers; index += BLOCK) {
-            gather.points[wanted[2] + index] = values[index];
+            gather.points[wanted[2] + index] = values[index].of[wanted[1] % OWN];
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The host's side of `kernels/nodes.cu`.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use bytemuck::Pod;
-use rayon::prelude::*;
+use bytemuck::{Pod, cast_slice};
 
 use super::Cuda;
 use super::driver::{Address, Buffer, Gpu, Launch, Module, module, twins};
@@ -81,9 +81,9 @@ impl<T: Pod> Growing<T> {
         Ok(self.0.insert(kept.map_or_else(|| Buffer::unwritten(gpu, 2 * length), Ok)?))
     }
 
-    fn holding(&mut self, gpu: &'static Gpu, items: &[T]) -> Result<Address<T>> {
-        let buffer = self.with_room(gpu, items.len())?;
-        buffer.upload(items)?;
+    fn holding(&mut self, gpu: &'static Gpu, parts: &[&[T]]) -> Result<Address<T>> {
+        let buffer = self.with_room(gpu, parts.iter().map(|part| part.len()).sum())?;
+        buffer.upload(parts)?;
         Ok(buffer.address())
     }
 }
@@ -108,11 +108,14 @@ struct Pool {
     arrays: Arrays,
 }
 
-/// The table of starts, then the entries.
-fn flattened<K: Id, V: Id>(lists: &Pattern<K, V>) -> impl Iterator<Item = u32> {
-    let ends = lists.keys().map(|key| lists.span(key).end);
-    let entries = lists.entries().iter().map(|entry| entry.index());
-    [0].into_iter().chain(ends).chain(entries).map(|index| index as u32)
+/// The table of starts, then the entries. Only lists of one length lack the table.
+fn flattened<K: Id, V: Id>(lists: &Pattern<K, V>) -> [Cow<'_, [u32]>; 2] {
+    let ends = lists.keys().map(|key| lists.span(key).end as u32);
+    let starts = match lists.starts() {
+        [] => [0].into_iter().chain(ends).collect(),
+        starts => starts.into(),
+    };
+    [starts, cast_slice(lists.entries()).into()]
 }
 
 fn headers(batches: &[Batch]) -> Vec<BatchHeader> {
@@ -140,17 +143,17 @@ impl Pool {
     /// Uploads `batches`, runs their epochs, and returns them without points.
     fn advance(&mut self, batches: &[Batch]) -> Result<(Batches, Vec<Bounded>)> {
         let Self { gpu, arrays, .. } = self;
-        let all = || batches.par_iter();
-        let patterns: Vec<u32> = all()
-            .flat_map_iter(|own| {
-                flattened(own.problem.columns()).chain(flattened(own.problem.rows()))
-            })
-            .collect();
-        let columns: Vec<BatchColumn> = all().flat_map_iter(|own| own.columns).copied().collect();
-        let rows: Vec<BatchRow> = all().flat_map_iter(|own| own.rows).copied().collect();
-        let (values, count) = (LANES * (columns.len() + rows.len()), batches.len());
+        // The threads are busy with other nodes, so this one copies each array just once.
+        let problems = batches.iter().map(|own| own.problem);
+        let patterns = problems.flat_map(|own| [flattened(own.columns()), flattened(own.rows())]);
+        let patterns: Vec<_> = patterns.flatten().collect();
+        let patterns: Vec<&[u32]> = patterns.iter().map(AsRef::as_ref).collect();
+        let (columns, rows): (Vec<_>, Vec<_>) =
+            batches.iter().map(|own| (own.columns, own.rows)).unzip();
+        let sizes = batches.iter().map(|own| own.columns.len() + own.rows.len());
+        let (values, count) = (LANES * sizes.sum::<usize>(), batches.len());
         let loaded = Batches {
-            headers: arrays.headers.holding(gpu, &headers(batches))?,
+            headers: arrays.headers.holding(gpu, &[&headers(batches)])?,
             patterns: arrays.patterns.holding(gpu, &patterns)?,
             columns: arrays.columns.holding(gpu, &columns)?,
             rows: arrays.rows.holding(gpu, &rows)?,
@@ -176,29 +179,27 @@ impl Pool {
 impl NodePool for Pool {
     /// Batches differ in their epochs, so each multiprocessor gets several in turn.
     fn width(&self) -> RangeInclusive<usize> {
-        self.least..=8 * self.gpu.multiprocessors as usize
+        self.least..=4 * self.gpu.multiprocessors as usize
     }
 
     fn bound(&mut self, batches: &[Batch], wanted: Wanted) -> Result<Vec<Bounded>> {
         let (loaded, mut bounded) = self.advance(batches)?;
         let (mut places, mut length) = (Vec::new(), 0);
-        for (index, (batch, own)) in batches.iter().zip(&bounded).enumerate() {
+        for (index, (batch, own)) in batches.iter().zip(&mut bounded).enumerate() {
             for lane in lanes_in(wanted(index, &own.estimates) & batch.lanes) {
                 places.push([index, lane, length].map(|number| number as u32));
                 length += batch.columns.len() + batch.rows.len();
+                own.points[lane] =
+                    Some((vec![0.0; batch.columns.len()], vec![0.0; batch.rows.len()]));
             }
         }
         let Self { gpu, arrays, .. } = self;
-        let wanted = arrays.wanted.holding(gpu, places.as_flattened())?;
+        let wanted = arrays.wanted.holding(gpu, &[places.as_flattened()])?;
         let points = arrays.points.with_room(gpu, length)?;
         let gather = Gather { wanted, points: points.address(), count: places.len() as u64 };
         Launch::new(gpu, (KERNELS, "gather"), places.len(), (loaded, gather))?.start()?;
-        let points = points.download_part(0..length)?;
-        for [index, lane, first] in places.iter().map(|place| place.map(|own| own as usize)) {
-            let (x, y) = points[first..].split_at(batches[index].columns.len());
-            bounded[index].points[lane] =
-                Some((x.to_vec(), y[..batches[index].rows.len()].to_vec()));
-        }
+        let targets = bounded.iter_mut().flat_map(|own| own.points.iter_mut().flatten());
+        points.download_into(0, targets.flat_map(|(x, y)| [&mut x[..], y]))?;
         Ok(bounded)
     }
 }

@@ -56,15 +56,16 @@ impl<T: Pod> Buffer<T> {
 
     pub(in crate::device) fn from(gpu: &'static Gpu, items: &[T]) -> Result<Self> {
         let buffer = Self::unwritten(gpu, items.len())?;
-        buffer.upload(items)?;
+        buffer.upload(&[items])?;
         Ok(buffer)
     }
 
-    /// Writes `items` at its start.
-    pub(in crate::device) fn upload(&self, items: &[T]) -> Result<()> {
-        assert!(items.len() <= self.length);
-        // SAFETY: the buffer has room for the items.
-        unsafe { self.gpu.queue()?.staging.upload(self.address, cast_slice(items)) }
+    /// Writes the `parts` end to end, from its start.
+    pub(in crate::device) fn upload(&self, parts: &[&[T]]) -> Result<()> {
+        assert!(parts.iter().map(|part| part.len()).sum::<usize>() <= self.length);
+        let parts = parts.iter().map(|part| cast_slice(part));
+        // SAFETY: the buffer has room for them.
+        unsafe { self.gpu.queue()?.staging.upload(self.address, parts) }
     }
 
     pub(in crate::device) fn duplicate(&self) -> Result<Self> {
@@ -111,12 +112,22 @@ impl<T: Pod> Buffer<T> {
     }
 
     pub(in crate::device) fn download_part(&self, part: Range<usize>) -> Result<Vec<T>> {
-        assert!(part.end <= self.length);
         let mut items = vec![T::zeroed(); part.len()];
-        let source = self.address + (part.start * size_of::<T>()) as u64;
-        // SAFETY: the buffer holds that many items from there on.
-        unsafe { self.gpu.queue()?.staging.download(source, cast_slice_mut(&mut items)) }?;
+        self.download_into(part.start, [&mut items[..]])?;
         Ok(items)
+    }
+
+    /// Fills the `parts` one after another, with the items from the `first` on.
+    pub(in crate::device) fn download_into<'a>(
+        &self,
+        first: usize,
+        parts: impl IntoIterator<Item = &'a mut [T]>,
+    ) -> Result<()> {
+        let parts: Vec<&mut [u8]> = parts.into_iter().map(cast_slice_mut).collect();
+        let (skipped, lengths) = (first * size_of::<T>(), parts.iter().map(|part| part.len()));
+        assert!(skipped + lengths.sum::<usize>() <= self.length * size_of::<T>());
+        // SAFETY: the buffer holds that many bytes from there on.
+        unsafe { self.gpu.queue()?.staging.download(self.address + skipped as u64, parts) }
     }
 }
 

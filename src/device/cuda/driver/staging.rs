@@ -1,6 +1,9 @@
 //! Copies to and from the GPU. They pass through two pieces of pinned memory, so that the host fills
 //! or empties one while the card's copy engine has the other.
 
+use std::io::Write;
+use std::iter::Peekable;
+
 use cudarc::driver::{result, sys};
 
 use super::error::During;
@@ -34,39 +37,88 @@ impl Staging {
         Ok(())
     }
 
+    /// Copies the `parts` end to end.
+    ///
     /// # Safety
     ///
-    /// `address` has room for `bytes`.
-    pub(super) unsafe fn upload(&mut self, address: u64, bytes: &[u8]) -> Result<()> {
-        for (target, bytes) in (address..).step_by(PIECE).zip(bytes.chunks(PIECE)) {
-            self.pieces[0][..bytes.len()].copy_from_slice(bytes);
+    /// `address` has room for them.
+    pub(super) unsafe fn upload<'a>(
+        &mut self,
+        mut address: u64,
+        parts: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<()> {
+        let mut parts = parts.filter(|part| !part.is_empty()).peekable();
+        while parts.peek().is_some() {
+            let filled = collect(&mut parts, self.pieces[0]);
             self.turn()?;
             // SAFETY: the target has room, and the host leaves the piece alone until the next turn.
-            unsafe {
-                result::memcpy_htod_async(target, &self.pieces[1][..bytes.len()], self.stream)
-            }
-            .during("uploading")?;
+            unsafe { result::memcpy_htod_async(address, &self.pieces[1][..filled], self.stream) }
+                .during("uploading")?;
+            address += filled as u64;
         }
         Ok(())
     }
 
-    /// Returns once all work so far is done.
+    /// Fills the `parts` one after another, once all work so far is done.
     ///
     /// # Safety
     ///
-    /// `address` holds as many as `bytes`.
-    pub(super) unsafe fn download(&mut self, address: u64, bytes: &mut [u8]) -> Result<()> {
-        let mut arrived: &mut [u8] = &mut [];
-        for (source, bytes) in (address..).step_by(PIECE).zip(bytes.chunks_mut(PIECE)) {
-            let piece = &mut self.pieces[1][..bytes.len()];
+    /// `address` holds as many bytes as they do.
+    pub(super) unsafe fn download(&mut self, address: u64, parts: Vec<&mut [u8]>) -> Result<()> {
+        let length: usize = parts.iter().map(|part| part.len()).sum();
+        let (mut parts, mut arrived) = (parts.into_iter().peekable(), 0);
+        for done in (0..length).step_by(PIECE) {
+            let piece = &mut self.pieces[1][..PIECE.min(length - done)];
             // SAFETY: the source holds that many, and the host leaves the piece alone until the turn.
-            unsafe { result::memcpy_dtoh_async(piece, source, self.stream) }
+            unsafe { result::memcpy_dtoh_async(piece, address + done as u64, self.stream) }
                 .during("reading results back")?;
-            arrived.copy_from_slice(&self.pieces[0][..arrived.len()]);
+            deal(&self.pieces[0][..arrived], &mut parts);
             self.turn()?;
-            arrived = bytes;
+            arrived = PIECE.min(length - done);
         }
-        arrived.copy_from_slice(&self.pieces[0][..arrived.len()]);
+        deal(&self.pieces[0][..arrived], &mut parts);
         Ok(())
+    }
+}
+
+/// Moves as much of the `parts` into the `piece` as fits, and returns how much that is.
+fn collect<'a>(
+    parts: &mut Peekable<impl Iterator<Item = &'a [u8]>>,
+    mut piece: &mut [u8],
+) -> usize {
+    let room = piece.len();
+    while let Some(part) = parts.peek_mut().filter(|_| !piece.is_empty()) {
+        *part = &part[piece.write(part).expect("a slice takes what fits")..];
+        parts.next_if(|part| part.is_empty());
+    }
+    room - piece.len()
+}
+
+/// Copies the `piece` into the `parts`, of which it leaves what is not yet written.
+fn deal<'a>(mut piece: &[u8], parts: &mut Peekable<impl Iterator<Item = &'a mut [u8]>>) {
+    while let Some(part) = parts.peek_mut().filter(|_| !piece.is_empty()) {
+        piece = &piece[part.write(piece).expect("a slice takes what fits")..];
+        parts.next_if(|part| part.is_empty());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_pass_whole_through_pieces_of_any_size() {
+        let sent: [&[u8]; 4] = [&[1, 2, 3, 4, 5], &[], &[6], &[7, 8, 9]];
+        for size in 1..12 {
+            let mut received = [vec![], vec![0; 2], vec![0; 7]];
+            let mut sources = sent.into_iter().peekable();
+            let mut targets = received.iter_mut().map(Vec::as_mut_slice).peekable();
+            while sources.peek().is_some() {
+                let mut piece = vec![0; size];
+                let filled = collect(&mut sources, &mut piece);
+                deal(&piece[..filled], &mut targets);
+            }
+            assert_eq!(received.concat(), sent.concat(), "pieces of {size}");
+        }
     }
 }
