@@ -9,6 +9,8 @@ using u64 = unsigned long long;
 constexpr u32 WARP = 32;
 constexpr u32 BLOCK = 256;
 constexpr u32 WARPS = BLOCK / WARP;
+// How many of a block's neighbouring tasks go to each of its warps.
+constexpr u32 TURNS = 2;
 constexpr u32 MAX_BLOCKS = 2048;
 constexpr u32 ALL_LANES = 0xffffffff;
 // No slot: padding in a list, or a repeated point in the dense layout.
@@ -29,6 +31,9 @@ INLINE float clamp(float value, float low, float high) { return fminf(fmaxf(valu
 
 // Reads what another block of this launch may have written, past the multiprocessor's own cache.
 template <class T> INLINE T fresh(const T* address) { return *static_cast<const volatile T*>(address); }
+
+// Reads what a sweep needs only once and does not change, so that the caches keep what it gathers.
+template <class T> INLINE T once(const T* address) { return __ldcs(address); }
 
 // Sets of indices, as a bit for each. `has_bit` is for those that the launch does not change.
 INLINE bool has_bit(const u32* words, u32 index) { return __ldg(&words[index / WARP]) >> index % WARP & 1; }

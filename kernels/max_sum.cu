@@ -58,18 +58,33 @@ INLINE float damped(float old, float next, float damping) { return damping * old
 INLINE void send_messages(const Sliced& matrix, const MaxSumArguments& on, float damping) {
     const Lists& rows = matrix.row_lists;
     rows.each_walk([&](const Walk& walk) {
+        // A row's first entries are loaded together, and stay in registers for the second pass.
+        constexpr u32 HELD = 4;
+        u32 columns[HELD];
+        float messages[HELD];
+        const auto at = [&](u32 step) { return walk.begin + u64(step) * WARP; };
+#pragma unroll
+        for (u32 step = 0; step < HELD; step++) {
+            columns[step] = step < walk.steps ? once(&rows.entries[at(step)]) : NO_SLOT;
+            messages[step] = step < walk.steps ? on.messages[at(step)] : 0;
+        }
         const auto each_message = [&](auto visit) {
-#pragma unroll 4
-            for (u32 step = 0; step < walk.steps; step++) {
-                const u64 entry = walk.begin + u64(step) * WARP;
-                const u32 column = __ldg(&rows.entries[entry]);
-                if (column != NO_SLOT) visit(on.messages[entry], column);
+#pragma unroll
+            for (u32 step = 0; step < HELD; step++) {
+                if (columns[step] != NO_SLOT) visit(at(step), messages[step], columns[step]);
+            }
+#pragma unroll 2
+            for (u32 step = HELD; step < walk.steps; step++) {
+                const u32 column = __ldg(&rows.entries[at(step)]);
+                if (column != NO_SLOT) visit(at(step), on.messages[at(step)], column);
             }
         };
         Offers offers{on.limit, on.limit, NO_SLOT};
-        each_message([&](float message, u32 column) { offers.add(message - __ldg(&on.beliefs[column]), column); });
+        each_message([&](u64, float message, u32 column) { offers.add(message - __ldg(&on.beliefs[column]), column); });
         if (walk.shared) offers.share_with_warp();
-        each_message([&](float& message, u32 column) { message = damped(message, offers.to(column), damping); });
+        each_message([&](u64 entry, float message, u32 column) {
+            on.messages[entry] = damped(message, offers.to(column), damping);
+        });
         if (walk.owner) on.offers[walk.item.slot] = offers;
     });
 }
@@ -143,7 +158,7 @@ FOR_EACH_LAYOUT(max_sum_receive, MaxSumArguments) {
     const MaxSumRates rates = *on.rates;
     sum_messages(matrix, on, rates.damping, [&](const Item& column) {
         float& belief = on.beliefs[column.slot];
-        const float next = column.sum - __ldg(&on.costs[column.slot]) + rates.reinforcement * belief;
+        const float next = column.sum - once(&on.costs[column.slot]) + rates.reinforcement * belief;
         belief = clamp(next, -on.limit, on.limit);
     });
 }

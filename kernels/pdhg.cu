@@ -109,7 +109,7 @@ template <bool CHECKED, class Layout> INLINE void primal(const Layout& matrix, c
     Accumulator activity;
     matrix.columns(on.y.current, on.saved, [&](Item column) {
         const float weight = add_side(on, column, side);
-        const float anchor = __ldg(&on.x.anchor[column.slot]), cost = __ldg(&on.costs[column.slot]);
+        const float anchor = once(&on.x.anchor[column.slot]), cost = once(&on.costs[column.slot]);
         const float old = anchored(on.x.current[column.slot], anchor, iteration - 1);
         const float next = clamp(old - (cost - column.sum) * column.reciprocal * tau, 0, 1);
         move.add(column, anchor, old, next, cost);

@@ -52,7 +52,7 @@ struct Lists {
             float terms[BATCH];
 #pragma unroll
             for (u32 k = 0; k < BATCH; k++) {
-                slots[k] = step + k < walk.steps ? __ldg(next + k * WARP) : NO_SLOT;
+                slots[k] = step + k < walk.steps ? once(next + k * WARP) : NO_SLOT;
             }
 #pragma unroll
             for (u32 k = 0; k < BATCH; k++) {
@@ -105,7 +105,7 @@ template <class ListSet> struct SlicedOver {
         row_lists.each_walk([&](Walk walk) {
             Item& row = walk.item;
             const float old = walk.owner ? y[row.slot] : 0;
-            if (beside && walk.owner) row.beside = __ldg(&beside[row.slot]);
+            if (beside && walk.owner) row.beside = once(&beside[row.slot]);
             if (SUMS == RowSums::Fresh) row_lists.add_up(walk, x);
             if (!walk.owner) return;
             if (SUMS == RowSums::Saved) row.sum = saved[row.slot];

@@ -38,20 +38,22 @@ struct Live {
 
     INLINE bool has(u32 slot) const { return has_bit(masks, slot); }
 
-    template <class F> INLINE void each_task(u32 first, u32 stride, F run) const {
-        const u32 count = tasks ? __ldg(tasks) : u32(task_count);
+    INLINE u32 count() const { return tasks ? __ldg(tasks) : u32(task_count); }
+    INLINE u32 task(u32 index) const { return tasks ? __ldg(&tasks[1 + index]) : index; }
+
+    // A block takes neighbouring tasks, since those gather from the same places in its cache.
+    template <class F> INLINE void each_warp_task(F run) const {
+        const u32 all = count(), length = min(TURNS * WARPS, (all + gridDim.x - 1) / gridDim.x);
 #pragma unroll 1
-        for (u32 index = first; index < count; index += stride) {
-            run(tasks ? __ldg(&tasks[1 + index]) : index);
+        for (u32 first = blockIdx.x * length; first < all; first += gridDim.x * length) {
+#pragma unroll 1
+            for (u32 index = first + warp(); index < min(first + length, all); index += WARPS) run(task(index));
         }
     }
 
-    // Neighbouring tasks go to different blocks, so that a run of long ones is spread over the card.
-    template <class F> INLINE void each_warp_task(F run) const {
-        each_task(warp() * gridDim.x + blockIdx.x, gridDim.x * WARPS, run);
-    }
-
     template <class F> INLINE void each_block_task(F run) const {
-        each_task(blockIdx.x, gridDim.x, run);
+        const u32 all = count();
+#pragma unroll 1
+        for (u32 index = blockIdx.x; index < all; index += gridDim.x) run(task(index));
     }
 };

@@ -63,8 +63,9 @@ impl Workload {
     const LEAST_NONZEROS: f64 = 250_000.0;
     /// About what one thread takes for each nonzero in an iteration.
     const PACE: f64 = 2e-9;
-    /// About what it takes to open a GPU and compile the kernels for it.
-    const OPENING: f64 = 1.0;
+    /// Opening an H100 takes about half of this, and three times it until the driver has compiled
+    /// the kernels.
+    const OPENING: f64 = 0.5;
 
     /// Why a GPU would gain nothing, if so.
     fn objection(self) -> Option<String> {
@@ -214,7 +215,9 @@ pub(crate) fn explain_auto(run: Option<(&Problem, Workload)>) -> String {
         Some(Ok(gpu)) => gpu.name(),
         Some(Err(reason)) => format!("cpu, because {reason}"),
         None if Cuda::each().all(|gpu| gpu.is_err()) => "cpu".into(),
-        None => "the first GPU with room, where the CPU would iterate for a second or more".into(),
+        None => {
+            "the first GPU with room, where the CPU would iterate for half a second or more".into()
+        }
     }
 }
 

@@ -74,8 +74,8 @@ fn auto_counts_the_iterations_and_the_threads() {
         let command = format!("bound {LARGE} --upper none --time-limit 0.2 --json {flags}");
         !run(&command, &[("GPUS", "0")]).counts.is_null()
     };
-    assert!(wants_gpu("--lower pdhg:iterations=2000 --threads 1"));
-    assert!(!wants_gpu("--lower pdhg:iterations=2000 --threads 2"));
+    assert!(wants_gpu("--lower pdhg:iterations=1000 --threads 1"));
+    assert!(!wants_gpu("--lower pdhg:iterations=1000 --threads 2"));
     assert!(!wants_gpu("--threads 1"));
 }
 

@@ -70,7 +70,8 @@ impl<'a, L: Layout> CudaMaxSum<'a, L> {
             limit: MAX_BELIEF,
             unused: 0,
         };
-        let launch = |name, over| matrix.launch((KERNELS, name), over, (matrix.view(), arguments));
+        let launch =
+            |name, over| matrix.launch_in_order((KERNELS, name), over, (matrix.view(), arguments));
         let iteration =
             matrix.iteration(vec![launch("send", Over::Rows)?, launch("receive", Over::Columns)?]);
         Ok(Self {

@@ -169,8 +169,10 @@ impl<'a, L: Layout> CudaPdhg<'a, L> {
             most,
         };
         let launch = |name, over| matrix.launch((KERNELS, name), over, (matrix.view(), arguments));
+        let step =
+            |name, over| matrix.launch_in_order((KERNELS, name), over, (matrix.view(), arguments));
         let iteration =
-            matrix.iteration(vec![launch("primal", Over::Columns)?, launch("dual", Over::Rows)?]);
+            matrix.iteration(vec![step("primal", Over::Columns)?, step("dual", Over::Rows)?]);
         let restart = launch("restart", Over::Both)?;
         restart.start()?;
         let check = [

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::driver::{Buffer, Gpu, GraphLoop, Launch, Module, module};
 use super::layout::Layout;
 use super::pattern::GpuPattern;
+use super::shape::TURNS;
 use crate::device::layout::Scaling;
 use crate::model::{Col, Id, Problem, Result};
 
@@ -52,18 +53,38 @@ impl<'a, L: Layout> Resident<'a, L> {
         over: Over,
         arguments: (L::View, impl Pod),
     ) -> Result<Launch> {
+        let (module, kernel) = match self.own_module() {
+            Some(own) => (own, format!("{}_{kernel}", module.name)),
+            None => (module, format!("{kernel}_{}", L::NAME)),
+        };
+        Launch::new(self.gpu, (module, &kernel), self.blocks(over), arguments)
+    }
+
+    /// Likewise for a kernel that forms no sum over all blocks, and so can have one for every few
+    /// tasks. The card starts those in order, so that what they gather stays in its cache, while blocks
+    /// that stride over the tasks drift apart. Any kernel of a general instance may sum its side row.
+    pub(super) fn launch_in_order(
+        &self,
+        kernel: (Module, &str),
+        over: Over,
+        arguments: (L::View, impl Pod),
+    ) -> Result<Launch> {
+        let blocks = self.own_module().map_or(self.blocks(over).div_ceil(TURNS), |_| 0);
+        Ok(self.launch(kernel, over, arguments)?.widened(blocks))
+    }
+
+    fn own_module(&self) -> Option<Module> {
+        self.problem.general().map(|_| GENERAL).or(L::MODULE)
+    }
+
+    fn blocks(&self, over: Over) -> usize {
         let (rows, columns) = (self.layout.rows().blocks, self.layout.columns().blocks);
-        let blocks = match over {
+        match over {
             Over::Rows => rows,
             Over::Columns => columns,
             Over::Both => rows.max(columns),
             Over::Blocks(blocks) => blocks,
-        };
-        let (module, kernel) = match self.problem.general().map(|_| GENERAL).or(L::MODULE) {
-            Some(own) => (own, format!("{}_{kernel}", module.name)),
-            None => (module, format!("{kernel}_{}", L::NAME)),
-        };
-        Launch::new(self.gpu, (module, &kernel), blocks, arguments)
+        }
     }
 
     pub(super) fn iteration(&self, body: Vec<Launch>) -> GraphLoop {

@@ -3,6 +3,7 @@
 pub(in crate::device) const WARP: usize = 32;
 pub(super) const BLOCK: usize = 256;
 pub(super) const WARPS: usize = BLOCK / WARP;
+pub(super) const TURNS: usize = 2;
 pub(super) const MAX_BLOCKS: usize = 2048;
 /// The most threads that a multiprocessor of any card runs at once.
 pub(super) const RESIDENT_THREADS: usize = 2048;

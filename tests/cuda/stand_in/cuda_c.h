@@ -85,6 +85,8 @@ template <class T> T __ldg(const T* address) {
     return *address;
 }
 
+template <class T> T __ldcs(const T* address) { return __ldg(address); }
+
 inline unsigned min(unsigned one, unsigned other) { return one < other ? one : other; }
 inline unsigned max(unsigned one, unsigned other) { return one < other ? other : one; }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }

@@ -102,6 +102,11 @@ impl Launch {
         Ok(Self { gpu, function, blocks, arguments })
     }
 
+    /// With at least so many `blocks`, which is too many for a kernel that forms a `Total`.
+    pub(in crate::device) fn widened(self, blocks: usize) -> Self {
+        Self { blocks: self.blocks.max(blocks as u32), ..self }
+    }
+
     /// Queues the kernel, and does not wait for it.
     pub(in crate::device) fn start(&self) -> Result<()> {
         self.start_on(&*self.gpu.queue()?)
