@@ -21,6 +21,9 @@ pub(super) struct Devices {
     /// Run only this part of the test
     #[arg(long, value_name = "PART", requires = "check", value_parser = check_names())]
     only: Option<String>,
+    /// Leave out the instances that fill a device, on which a race checker takes too long
+    #[arg(long, requires = "check")]
+    small: bool,
     /// Print the list as one JSON object
     #[arg(long, conflicts_with = "check")]
     json: bool,
@@ -42,12 +45,12 @@ impl Devices {
         } else {
             print::fields(&lines)?;
         }
-        if self.check { check(self.only.as_deref()) } else { Ok(Exit::Success) }
+        if self.check { check(self.only.as_deref(), self.small) } else { Ok(Exit::Success) }
     }
 }
 
 /// Prints each outcome as it comes, so that a hang or a crash shows where it was.
-fn check(only: Option<&str>) -> Result<Exit> {
+fn check(only: Option<&str>, is_small: bool) -> Result<Exit> {
     use std::env::consts::{ARCH, OS};
     print::text(&format!(
         "\nSelf-test of tightcover {} on {ARCH} {OS}\n",
@@ -59,7 +62,7 @@ fn check(only: Option<&str>) -> Result<Exit> {
     for (device, threads) in
         [(&cpu as &dyn Device, rayon::current_num_threads())].into_iter().chain(on_gpus)
     {
-        for (check, outcome) in self_test((device, threads), only) {
+        for (check, outcome) in self_test((device, if is_small { 1 } else { threads }), only) {
             let verdict = outcome.map_or_else(
                 |cause| {
                     exit = Exit::Refuted;

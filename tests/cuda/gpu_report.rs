@@ -43,7 +43,7 @@ fn the_stand_in_passes_and_is_not_timed() {
     assert!(report["verdict"] == "passed" && report["stand_in"] == true);
     assert_eq!(steps(&report, "ok").len(), 11);
     assert_eq!(steps(&report, "skipped"), [["compute-sanitizer", "it cannot watch a stand-in"]]);
-    for step in &report["steps"].as_array().unwrap()[2..] {
+    for step in &report["steps"].as_array().unwrap()[1..11] {
         assert!(step["cpu_seconds"].as_f64() > Some(0.0), "{step}");
         assert!(step["gpu_seconds"].is_null() && step["speedup"].is_null(), "{step}");
         let results = &step["results"];
@@ -64,9 +64,10 @@ fn wrong_results_and_a_sanitizers_errors_fail_their_steps() {
     let folder = tempfile::tempdir().unwrap();
     let binary = format!(
         r#"case "$*" in
-            "devices --check") echo "cuda:0 pdhg ok"; exit ;;
+            "devices --check"*) echo "cuda:0 pdhg ok"; exit ;;
             speedup*pdhg*) edit='s/.*"bound":/&1/' ;;
-            bound*p=0.5*cuda*) edit='s/"upper_bound":/&1/' ;;
+            bound*p=0.2*subgradient*cuda*) edit='s/"relaxation_bound":/&1/' ;;
+            bound*"p=0.5 --device cuda"*) edit='s/"upper_bound":/&1/' ;;
             "verify grid:13"*) edit='s/"lower_bound":/&1/' ;;
             solve*cpu*) edit='s/"lower_bound":/&1/' ;;
         esac
@@ -78,12 +79,13 @@ fn wrong_results_and_a_sanitizers_errors_fail_their_steps() {
     let sanitizer = shell_script(folder.path(), "sanitizer", sanitizer);
     let (outcome, report) = gpu_report(&[&binary, "--sanitizer", &sanitizer], &[]);
     let expected = [
-        ["racecheck", "Race reported"],
         ["pdhg iteration", "the bound is 1"],
+        ["subgradient iteration", "the early bound is 1"],
         ["pdhg iteration", "the bound is 1"],
         ["bound", "upper_bound is 1"],
         ["bound", "the certificate proves 1"],
         ["solve", "is above a cover"],
+        ["racecheck", "Race reported"],
     ];
     let failed = steps(&report, "FAILED");
     assert!(outcome.code == Some(1) && failed.len() == expected.len(), "{outcome:?}");
