@@ -52,9 +52,9 @@ pub(crate) fn anneal(
     /// How often the beliefs are turned into a cover, in the second half of the rise.
     const COVERS: f64 = 4.0;
     let (problem, mut messages) = (context.problem, context.matrix()?.max_sum()?);
-    // Less damping settles sooner, but rows of more than three columns then oscillate.
+    // Less damping settles sooner, but other instances than 3D grids may then oscillate.
     let is_3d = problem.points().is_some_and(|points| points.axes().len() == 3);
-    messages.restart(Noise { seed: rng.random(), width: NOISE }, if is_3d { 0.3 } else { 0.4 })?;
+    messages.restart(Noise { seed: rng.random(), width: NOISE }, if is_3d { 0.3 } else { 0.45 })?;
     let run = &context.leaving(&[Task::Repair, Task::Merge][..=usize::from(merges)]).run;
     let (blocks, time_used) = (iterations.div_ceil(BLOCK), run.time_used());
     let (mut best, mut next_cover): (Option<Vec<Col>>, _) = (None, 0.5);
