@@ -3,8 +3,8 @@
 use super::pipeline::{Goal, Pipeline, Stage};
 use super::thresholds::{
     CUTS_SHARE, LEAD, MAX_SUM_ITERATIONS, MOST_MAX_SUM_ITERATIONS, NEAR_AXIS, ROOT_EFFORT_DIVISOR,
-    SHARE, SLICE_SWEEPS, early_share, effort, is_filled_grid, is_left_to_max_sum, suits_max_sum,
-    trial,
+    SHARE, SLICE_SWEEPS, early_share, effort, is_filled_grid, is_left_to_max_sum, is_telling,
+    suits_max_sum, trial,
 };
 use crate::lower::{Rounder, is_wide, polishes_on_device, strengthen};
 use crate::method::{Flow, polish};
@@ -87,7 +87,8 @@ pub(super) const GREEDY: Stage = Stage {
     run: |pipeline| {
         let rest = &pipeline.rest;
         let slot = rest.leaving(&[Task::Repair]).share(early_share(rest.problem));
-        let chosen = greedy::select(rest.problem, Some(&rest.board.multipliers()), &slot.run);
+        let y = rest.board.multipliers();
+        let chosen = greedy::select(rest.problem, is_telling(&y).then_some(&y), &slot.run);
         pipeline.absorb(rest.repaired(chosen));
         Ok(())
     },

@@ -91,3 +91,33 @@ fn a_named_lower_bound_is_not_replaced_by_the_multipliers_of_the_cover_search() 
     });
     assert_eq!(alone.multipliers, beside.multipliers);
 }
+
+/// The 4-cycles of a hypercube, to be hit by edges, as in OR-Library's CYC files.
+#[test]
+fn a_symmetric_instance_starts_from_the_plain_greedy_cover() {
+    const N: u32 = 9;
+    let edge = |corner: u32, axis: u32| {
+        (corner >> (axis + 1) << axis | corner & ((1 << axis) - 1)) * N + axis
+    };
+    let planes = |corner: u32| {
+        let pairs = (0..N).flat_map(|a| (0..a).map(move |b| (a, b)));
+        pairs.filter(move |(a, b)| corner & (1 << a | 1 << b) == 0).map(move |(a, b)| {
+            [edge(corner, a), edge(corner, b), edge(corner | 1 << b, a), edge(corner | 1 << a, b)]
+        })
+    };
+    let problem = Problem::new(vec![1.0; (N << (N - 1)) as usize], (0..1 << N).flat_map(planes));
+    let problem = problem.unwrap();
+    let greedy = certified(&problem, |settings| settings.upper = "greedy".into());
+    let first = certified(&problem, |_| {}).history.iter().find_map(|event| event.upper);
+    assert_eq!(first, greedy.upper_bound);
+}
+
+#[test]
+#[ignore = "it needs the public instances in TIGHTCOVER_DATA"]
+fn max_sum_settles_where_too_little_damping_oscillates() {
+    const BEST_KNOWN: f64 = 52_786.0;
+    let data = std::env::var("TIGHTCOVER_DATA").unwrap();
+    let problem = generated(&format!("{data}/pace/heuristic_001.hgr.gz"));
+    let report = certified(&problem, |settings| settings.upper = "max-sum".into());
+    assert!(report.upper_bound.unwrap() < 1.01 * BEST_KNOWN, "{:?}", report.upper_bound);
+}

@@ -62,6 +62,12 @@ pub(super) fn is_filled_grid(problem: &Problem) -> bool {
     problem.points().is_some() && problem.nonzero_count() > SHORT * problem.column_count()
 }
 
+/// Whether the multipliers `y` tell rows apart. Those of a symmetric instance differ by rounding alone,
+/// which would break greedy's ties at random, where the instance's own order gives a regular cover.
+pub(super) fn is_telling(y: &[f64]) -> bool {
+    y.iter().any(|own| (own - y[0]).abs() > 1e-3 * y[0])
+}
+
 /// Whether `problem` is large and sparse enough for messages to be nearly independent.
 pub(super) fn suits_max_sum(problem: &Problem) -> bool {
     let lists = problem.row_count().min(problem.column_count());
