@@ -8,9 +8,9 @@ use crate::model::{Col, Rng, Run};
 use crate::upper::greedy;
 use crate::upper::local_search::{LocalSearch, SearchParameters};
 
-/// The usual search has one life's work. Then one with a long tenure has as much. On a symmetric
-/// instance that soon settles into a regular cover, a better or a worse one by chance. If it has won
-/// it restarts after each life, and otherwise the usual search goes on for good.
+/// Searches take turns of one life's work. Whenever the usual one has gained nothing in its turn, a
+/// new challenger with a long tenure has the next. On a symmetric instance that soon settles into a
+/// regular cover, a better or a worse one by chance. While challengers lead, one follows another.
 pub(super) struct Steady<'a> {
     board: &'a Board<'a>,
     start: Vec<Col>,
@@ -19,6 +19,8 @@ pub(super) struct Steady<'a> {
     challenger: Option<LocalSearch<'a>>,
     /// The best cost of the usual search, and of any challenger.
     costs: [f64; 2],
+    /// The first of those when this life began.
+    earlier: f64,
     /// The work of a life, and what is left of this one.
     life: u64,
     left: u64,
@@ -33,7 +35,17 @@ impl<'a> Steady<'a> {
         let start = context.repaired(greedy::select(problem, None, run));
         let usual = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
         let (rng, costs) = (run.rng(4), [problem.cost_of(&start); 2]);
-        Self { board, start, rng, usual, challenger: None, costs, life, left: life }
+        Self {
+            board,
+            start,
+            rng,
+            usual,
+            challenger: None,
+            costs,
+            earlier: costs[0],
+            life,
+            left: life,
+        }
     }
 
     /// Searches for about `work`. Returns the best cover of the search at hand, if it improved.
@@ -51,16 +63,14 @@ impl<'a> Steady<'a> {
     }
 
     fn next_life(&mut self) {
-        let Self { board, costs: [usual, challengers], .. } = *self;
-        if self.challenger.take().is_some() && usual <= challengers {
-            self.left = u64::MAX;
-            return;
-        }
-        let (parameters, rng) =
-            (SearchParameters::TENACIOUS, Rng::seed_from_u64(self.rng.random()));
-        self.challenger =
-            Some(LocalSearch::new(board.problem(), board, &self.start, parameters, rng));
-        self.left = self.life;
+        let Self { board, costs: [usual, challengers], earlier, .. } = *self;
+        let is_challenged =
+            if self.challenger.take().is_some() { challengers < usual } else { usual >= earlier };
+        self.challenger = is_challenged.then(|| {
+            let rng = Rng::seed_from_u64(self.rng.random());
+            LocalSearch::new(board.problem(), board, &self.start, SearchParameters::TENACIOUS, rng)
+        });
+        (self.earlier, self.left) = (usual, self.life);
     }
 }
 
@@ -71,17 +81,23 @@ mod tests {
     use crate::model::samples;
 
     #[test]
-    fn challengers_go_on_only_while_they_have_beaten_the_usual_search() {
+    fn a_challenger_follows_a_life_without_gain_and_challengers_that_lead() {
         let problem = samples::grid([9; 3], 0.4, 1);
-        let (board, cpu, run) = (Board::new(&problem), Cpu::detect(), Run::unlimited());
-        let context = Context::new(&board, &cpu, run.clone());
-        for (usual, expected) in [(0.0, [true, false, false]), (f64::INFINITY, [true; 3])] {
-            let mut steady = Steady::new(&context, 1000);
-            for is_challenged in expected {
-                steady.advance(1000, &run);
-                steady.costs[0] = usual;
-                assert_eq!(steady.challenger.is_some(), is_challenged);
-            }
+        let (board, cpu) = (Board::new(&problem), Cpu::detect());
+        let mut steady = Steady::new(&Context::new(&board, &cpu, Run::unlimited()), 1000);
+        let lives = [
+            ([9.0, 20.0], false),
+            ([9.0, 20.0], true),
+            ([9.0, 9.0], false),
+            ([8.0, 9.0], false),
+            ([8.0, 9.0], true),
+            ([8.0, 7.0], true),
+            ([8.0, 7.0], true),
+        ];
+        for (costs, is_challenged) in lives {
+            steady.costs = costs;
+            steady.next_life();
+            assert_eq!(steady.challenger.is_some(), is_challenged, "after {costs:?}");
         }
     }
 }
