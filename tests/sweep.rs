@@ -134,6 +134,21 @@ fn a_killed_sweep_resumes_with_each_record_once() {
 }
 
 #[test]
+fn records_behind_bare_carriage_returns_are_not_passed_over() {
+    let folder = Folder::new();
+    let sweep = format!("sweep grid:4^3,p=0.5,seed={{1,2}} {QUICK} -o runs.csv");
+    folder.run(&sweep, 0);
+    let whole = folder.text("runs.csv");
+    let all = whole.replace('\n', "\r");
+    for (saved, line) in [(all.clone(), 1), (all.replacen('\r', "\n", 1), 2)] {
+        fs::write(folder.path("runs.csv"), &saved).unwrap();
+        let (_, error) = folder.run(&sweep, 2);
+        assert!(error.contains(&format!("line {line}: lines end in a carriage return")), "{error}");
+        assert_eq!(folder.text("runs.csv"), saved);
+    }
+}
+
+#[test]
 fn a_file_cut_off_anywhere_is_completed() {
     let folder = Folder::new();
     for file in FILES {

@@ -17,7 +17,10 @@ use super::task::Task;
 use crate::files;
 use crate::model::{Error, Result};
 
-const FOREIGN: &str = "this is not the file of a sweep, so it is left as it is";
+const FOREIGN: &str = "this is not the file of a sweep, whose header has `schema` and `key` \
+                       between commas, so it is left as it is";
+const BARE_RETURNS: &str =
+    "lines end in a carriage return alone; save the file with Unix or Windows line ends";
 
 pub(super) struct Store {
     path: PathBuf,
@@ -152,6 +155,9 @@ impl Store {
 
     /// The record on the next line of the file, unless that is blank or the header.
     fn parse(&mut self, line: &[u8]) -> Result<Option<Record>, String> {
+        if self.needed.is_some() && line.trim_ascii().contains(&b'\r') && rows(line).count() > 1 {
+            return Err(BARE_RETURNS.into());
+        }
         let record = if self.needed.is_some() && self.seen.0 == 0 {
             let names = cells(line);
             if !["schema", "key"].iter().all(|column| names.iter().any(|name| name == column)) {
@@ -271,9 +277,12 @@ fn locked(path: &Path) -> io::Result<File> {
     }
 }
 
+fn rows(line: &[u8]) -> impl Iterator<Item = csv::Result<csv::ByteRecord>> {
+    csv::ReaderBuilder::new().has_headers(false).from_reader(line).into_byte_records()
+}
+
 fn cells(line: &[u8]) -> Vec<String> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(line);
-    let record = reader.byte_records().next().and_then(Result::ok).unwrap_or_default();
+    let record = rows(line).next().and_then(Result::ok).unwrap_or_default();
     record.iter().map(|cell| String::from_utf8_lossy(cell).into()).collect()
 }
 
