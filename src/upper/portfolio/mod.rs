@@ -81,7 +81,7 @@ impl<'a> Portfolio<'a> {
 
     /// It has the first thread, or every other epoch of a lone one.
     fn begin_steady_search(&mut self) {
-        self.steady = Some(Steady::new(&self.context, Steady::LIFE).into());
+        self.steady = Some(Steady::new(&self.context).into());
         self.threads[0].1 = Heuristic::Steady;
     }
 

@@ -21,16 +21,15 @@ pub(super) struct Steady<'a> {
     costs: [f64; 2],
     /// The first of those when this life began.
     earlier: f64,
-    /// The work of a life, and what is left of this one.
-    life: u64,
+    /// The work that is left of this life.
     left: u64,
 }
 
 impl<'a> Steady<'a> {
-    /// A few seconds.
-    pub(super) const LIFE: u64 = 1 << 31;
+    /// The work of a life: a few seconds.
+    const LIFE: u64 = 1 << 31;
 
-    pub(super) fn new(context: &Context<'a>, life: u64) -> Self {
+    pub(super) fn new(context: &Context<'a>) -> Self {
         let Context { problem, board, ref run, .. } = *context;
         let start = context.repaired(greedy::select(problem, None, run));
         let usual = LocalSearch::new(problem, board, &start, SearchParameters::USUAL, run.rng(0));
@@ -43,8 +42,7 @@ impl<'a> Steady<'a> {
             challenger: None,
             costs,
             earlier: costs[0],
-            life,
-            left: life,
+            left: Self::LIFE,
         }
     }
 
@@ -70,7 +68,7 @@ impl<'a> Steady<'a> {
             let rng = Rng::seed_from_u64(self.rng.random());
             LocalSearch::new(board.problem(), board, &self.start, SearchParameters::TENACIOUS, rng)
         });
-        (self.earlier, self.left) = (usual, self.life);
+        (self.earlier, self.left) = (usual, Self::LIFE);
     }
 }
 
@@ -84,7 +82,7 @@ mod tests {
     fn a_challenger_follows_a_life_without_gain_and_challengers_that_lead() {
         let problem = samples::grid([9; 3], 0.4, 1);
         let (board, cpu) = (Board::new(&problem), Cpu::detect());
-        let mut steady = Steady::new(&Context::new(&board, &cpu, Run::unlimited()), 1000);
+        let mut steady = Steady::new(&Context::new(&board, &cpu, Run::unlimited()));
         let lives = [
             ([9.0, 20.0], false),
             ([9.0, 20.0], true),
