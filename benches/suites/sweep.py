@@ -23,8 +23,8 @@ def run(bench: Bench) -> Iterator[Table]:
     sources = ["published", "reproduced", "auto"]
     yield Table(
         "The thesis's Table 5.1",
-        f"The mean ratios of `reproduce table-5.1`. Its {len(ours)} grids take {sum(thesis):.0f} s"
-        f" with its own methods, and {sum(ours):.1f} s with ours.",
+        f"The mean ratios of `reproduce table-5.1`. The runs on its {len(ours)} grids add up to"
+        f" {sum(thesis):.0f} s with its own methods, and {sum(ours):.1f} s with ours.",
         ["Side", "Published", "Its methods", "`auto`"],
         [[row[0], *row[2::3]] for row in [rows[0], rows[1], rows[-1]]],
         details=[["side", *(f"{own} {ratio}" for own in sources for ratio in RATIOS)], *rows],

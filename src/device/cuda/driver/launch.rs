@@ -102,7 +102,7 @@ impl Launch {
         Ok(Self { gpu, function, blocks, arguments })
     }
 
-    /// With at least so many `blocks`, which is too many for a kernel that forms a `Total`.
+    /// With at least so many `blocks`. Not for a kernel that forms a `Total`, which has room for few.
     pub(in crate::device) fn widened(self, blocks: usize) -> Self {
         Self { blocks: self.blocks.max(blocks as u32), ..self }
     }
